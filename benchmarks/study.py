@@ -1,0 +1,58 @@
+"""What the studies share: running jobs as a user would, and saving their means."""
+
+import csv
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from memopt.analysis.records import (
+    RESULTS,
+    Record,
+    by_instance,
+    label,
+    means,
+    read_lines,
+    without_solutions,
+)
+
+TABLES = Path(__file__).parents[1] / "multirun"
+
+
+class Finished(NamedTuple):
+    records: list[Record]
+    seconds: float  # Of the whole process.
+
+
+def run_job(*overrides: str, quiet: bool = False) -> Finished:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "memopt", "tracking=none", f"hydra.run.dir='{folder}'"]
+        start = time.perf_counter()
+        subprocess.run([*command, *overrides], check=True, capture_output=quiet)
+        seconds = time.perf_counter() - start
+        return Finished(list(map(without_solutions, read_lines(Path(folder) / RESULTS))), seconds)
+
+
+def mean_rows(records: Iterable[Record], metrics: Sequence[str], **columns: object) -> list[Record]:
+    """A row for each instance, with the mean of each metric over its runs."""
+    return [
+        {
+            "algo": runs[0]["algo"],
+            **columns,
+            "function": label(runs[0]["problem"]),
+            "dim": runs[0]["problem"].get("dim"),
+            "runs": len(runs),
+            **{name: float(f"{means(runs)[name]:.5g}") for name in metrics},
+        }
+        for runs in by_instance(records)
+    ]
+
+
+def save(name: str, rows: Sequence[Record]) -> None:
+    with (TABLES / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)

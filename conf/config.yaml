@@ -1,0 +1,47 @@
+# The command line beats the algorithm, and the algorithm beats the problem.
+defaults:
+  - _self_
+  - tracking: mlflow
+  - selection: null
+  - crossover: null
+  - mutation: null
+  - local_search: null
+  - niching: null
+  - replacement: null
+  - problem: null
+  - algo: rma_archive
+
+seed: 0  # Run i uses seed + i.
+runs: 1
+workers: 1
+competition_files: false
+
+# A limit that is given here replaces the problem's own.
+budget:
+  evaluations: null
+  seconds: null
+  generations: null
+  crossovers: null
+  target: null
+
+# An algorithm gives its values to a choice (paper.blx.alpha), not to a slot (crossover.alpha),
+# so that they do not leak onto a component that is swapped in.
+paper: {}
+
+hydra:
+  job:
+    name: memopt
+  run:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  sweep:
+    dir: multirun/${now:%Y-%m-%d_%H-%M-%S-%f}
+  job_logging:
+    formatters:
+      plain:
+        format: "%(message)s"
+    handlers:
+      console:
+        formatter: plain
+        stream: ext://sys.stderr
+      file:
+        encoding: utf-8

@@ -1,0 +1,2 @@
+_target_: memopt.problems.cec2013
+function: null  # 1 to 20, or a list. By default, all.

@@ -1,0 +1,3 @@
+_target_: memopt.experiment.tracking.Mlflow
+uri: null  # MLFLOW_TRACKING_URI, or else mlflow.db in the working folder.
+experiment: memopt

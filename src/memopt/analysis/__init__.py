@@ -1,0 +1,1 @@
+"""Scoring and tables. It reads results, and never runs a search."""

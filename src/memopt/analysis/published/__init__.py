@@ -1,0 +1,29 @@
+"""Figures quoted from the papers: a CSV file for each suite, with a column for each function."""
+
+import csv
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from memopt.analysis.records import Record, label
+
+
+class Quote(NamedTuple):
+    value: float
+    source: str
+
+
+def quote(algo: str, identity: Record, metric: str) -> Quote | None:
+    for row in _rows(identity["name"]):
+        fits = row["dim"] in ("", str(identity.get("dim"))) and row.get(label(identity))
+        if fits and (row["algo"], row["metric"]) == (algo, metric):
+            return Quote(float(row[label(identity)]), row["source"])
+    return None
+
+
+@cache
+def _rows(suite: str) -> list[dict[str, str]]:
+    for file in files(__package__).iterdir():
+        if file.name == f"{suite}.csv":
+            return list(csv.DictReader(file.read_text("utf-8").splitlines()))
+    return []

@@ -1,0 +1,72 @@
+"""The table that a job prints: our figures, and the published ones beside them."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from memopt.analysis.published import Quote, quote
+from memopt.analysis.records import Record, by_instance, label, means
+from memopt.analysis.scoring import ACCURACIES
+
+
+def summarise(records: Sequence[Record]) -> str:
+    instances = by_instance(records)
+    first, runs = records[0], len(instances[0])
+    sources: dict[str, None] = {}
+
+    def published(instance: list[Record], metric: str) -> Quote | None:
+        if found := quote(first["algo"], instance[0]["problem"], metric):
+            sources[found.source] = None
+        return found
+
+    if "peak_ratio_1e-5" in first["metrics"]:
+        ratios = [f"peak_ratio_{accuracy}" for accuracy in ACCURACIES]
+        quotes = [[published(instance, ratio) for ratio in ratios] for instance in instances]
+        subject, rows = "peak ratio at each accuracy, ", _peak_rows(instances, quotes)
+    else:
+        subject, rows = "", _value_rows(instances, [published(i, "error") for i in instances])
+    title = f"{first['algo']} on {first['problem']['name']}: {subject}mean of {runs} run"
+    lines = ["", title + "s" * (runs > 1), *_aligned(rows)]
+    if sources:
+        lines += ["In brackets: published, for the paper's own settings and budget."]
+        lines += [f"  {source}" for source in sources]
+    return "\n".join(lines)
+
+
+def _peak_rows(instances: list[list[Record]], quotes: list[list[Quote | None]]) -> list[list[str]]:
+    def cells(ours: dict[str, float], theirs: list[float | None]) -> list[str]:
+        return [
+            f"{ours[f'peak_ratio_{accuracy}']:.3f}" + ("" if value is None else f" ({value:.3f})")
+            for accuracy, value in zip(ACCURACIES, theirs, strict=True)
+        ] + [f"{ours['success_rate_1e-5']:.2f}"]
+
+    values = [[q.value if q else None for q in row] for row in quotes]
+    rows = [["", "D", *ACCURACIES, "success"]]
+    for instance, theirs in zip(instances, values, strict=True):
+        rows.append([*_name(instance), *cells(means(instance), theirs)])
+    overall = means(record for instance in instances for record in instance)
+    if len(instances) > 1:
+        theirs = [None if None in column else fmean(column) for column in zip(*values, strict=True)]
+        rows.append(["mean", "", *cells(overall, theirs)])
+    return [*rows, ["success", "", *(f"{overall[f'success_rate_{a}']:.3f}" for a in ACCURACIES)]]
+
+
+def _value_rows(instances: list[list[Record]], quotes: list[Quote | None]) -> list[list[str]]:
+    rows = [["", "D", "best value", "error", "evaluations", "seconds"]]
+    for instance, theirs in zip(instances, quotes, strict=True):
+        ours = means(instance)
+        best = f"{ours['best_f']:.10g}" if "best_f" in ours else "none"
+        error = f"{ours['error']:.2e}" if "error" in ours else ""
+        error += f" ({theirs.value:.2e})" if theirs else ""
+        work = f"{ours['evaluations']:.0f}", f"{ours['seconds']:.2f}"
+        rows.append([*_name(instance), best, error, *work])
+    return rows
+
+
+def _name(instance: list[Record]) -> tuple[str, str]:
+    identity = instance[0]["problem"]
+    return label(identity), str(identity.get("dim", ""))
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(len(row[i]) for row in rows if i < len(row)) for i in range(len(rows[0]))]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -1,0 +1,39 @@
+"""A local search in progress, which can be put aside and taken up again."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from memopt.core.arrays import Array
+from memopt.core.compiler import component
+from memopt.core.encodings import Encoding, Real
+from memopt.core.population import Population
+
+BEST, MATE = 0, 1
+
+
+@component
+class Climb(NamedTuple):
+    pair: Population  # The best point so far, and a mate for searches that move by crossover.
+    reach: Array  # The size of the start's niche along each axis: the scale of the first step.
+    memory: Any  # The local search's own state.
+
+    @staticmethod
+    def blank(encoding: Encoding, memory: Any) -> "Climb":
+        pair = Population.blank(encoding, 2)
+        return Climb(pair, np.zeros(pair.xs.shape[1]), memory)
+
+    def value(self) -> float:
+        return self.pair.fs[BEST]
+
+    def scale(self, encoding: Real, i: int) -> float:
+        """The reach along an axis, made usable: within the bounds, and not zero among clones."""
+        width = encoding.width(i)
+        return min(self.reach[i], width) if self.reach[i] > 0 else width / 1000
+
+    def offer(self, x: Array, f: float) -> bool:
+        """Move to `x` if it is better, and say whether it was."""
+        is_better = f < self.pair.fs[BEST]
+        if is_better:
+            self.pair.put(BEST, x, f)
+        return is_better

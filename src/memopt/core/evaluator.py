@@ -1,0 +1,86 @@
+"""The one door to the objective."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from memopt.core.arrays import Array, Record, copy, new_record
+from memopt.core.budget import Budget
+from memopt.core.compiler import component
+from memopt.core.encodings import Encoding
+from memopt.core.parameters import LARGEST_WHOLE
+from memopt.core.problem import Objective
+
+COUNTERS = ("evaluations", "generations", "crossovers")
+_TALLY = np.dtype(
+    [(name, np.int64) for name in COUNTERS]
+    + [(f"max_{name}", np.int64) for name in COUNTERS]
+    + [("offspring", np.int64), ("best", float), ("target", float)]
+)
+
+
+@component
+class Evaluator(NamedTuple):
+    """Counts evaluations, refuses them past the budget, and keeps the best solution.
+
+    On the search's side of it, lower is always better. NaN, either infinity and a refused
+    evaluation all come back as +inf, so they rank last and compare safely.
+    """
+
+    encoding: Any
+    objective: Any
+    sign: float
+    tally: Record
+    best_x: Array
+
+    @staticmethod
+    def of(encoding: Encoding, objective: Objective, maximise: bool, budget: Budget) -> "Evaluator":
+        sign = -1.0 if maximise else 1.0
+        tally = new_record(_TALLY)
+        for name in COUNTERS:
+            tally[f"max_{name}"] = budget.limits().get(name, LARGEST_WHOLE)
+        tally["best"] = math.inf
+        tally["target"] = -math.inf if budget.target is None else sign * budget.target
+        return Evaluator(encoding, objective, sign, tally, encoding.blank(1)[0])
+
+    def is_open(self) -> bool:
+        """Whether one more evaluation is allowed."""
+        tally = self.tally
+        return tally["evaluations"] < tally["max_evaluations"] and tally["best"] > tally["target"]
+
+    def may_breed(self) -> bool:
+        """Whether one more offspring is allowed."""
+        tally = self.tally
+        return (
+            self.is_open()
+            and tally["crossovers"] < tally["max_crossovers"]
+            and tally["generations"] < tally["max_generations"]
+        )
+
+    def evaluate(self, x: Array) -> float:
+        if not self.is_open():
+            return math.inf
+        self.tally["evaluations"] += 1
+        f = self.sign * self.objective.evaluate(x)
+        if not math.isfinite(f):
+            f = math.inf
+        if f < self.tally["best"] or self.tally["evaluations"] == 1:
+            self.tally["best"] = f
+            copy(x, self.best_x)
+        return f
+
+    def evaluate_all(self, xs: Array, fs: Array) -> None:
+        """Evaluate solutions that do not depend on each other's values."""
+        for i in range(fs.size):
+            fs[i] = self.evaluate(xs[i])
+
+    def count_crossover(self) -> None:
+        self.tally["crossovers"] += 1
+
+    def count_offspring(self, population_size: int) -> None:
+        """A generation is as many offspring as the population holds."""
+        self.tally["offspring"] += 1
+        if self.tally["offspring"] >= population_size:
+            self.tally["offspring"] = 0
+            self.tally["generations"] += 1

@@ -1,0 +1,91 @@
+"""What each group of components must offer. Neighbours know each other by these alone.
+
+Any component may also have `check(encoding)`, which raises `Unfit` before a search starts.
+"""
+
+from typing import Any, Protocol, runtime_checkable
+
+from memopt.core.arrays import Array, Rng
+from memopt.core.climb import Climb
+from memopt.core.encodings import Encoding
+from memopt.core.evaluator import Evaluator
+from memopt.core.population import Child, Population
+
+
+@runtime_checkable
+class Selection(Protocol):
+    def select(self, encoding: Encoding, population: Population, rng: Rng) -> tuple[int, int]:
+        """The slots of two parents."""
+
+
+@runtime_checkable
+class Crossover(Protocol):
+    def cross(self, encoding: Any, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        """Write an offspring of `a` and `b` to `child`."""
+
+
+@runtime_checkable
+class Mutation(Protocol):
+    @property
+    def probability(self) -> float:
+        """The chance that an offspring is mutated."""
+
+    def mutate(self, encoding: Any, x: Array, rng: Rng) -> None: ...
+
+
+@runtime_checkable
+class Replacement(Protocol):
+    def victim(self, encoding: Encoding, population: Population, child: Child, rng: Rng) -> int:
+        """The slot that the child takes, or NOBODY."""
+
+
+@runtime_checkable
+class LocalSearch(Protocol):
+    def allocate(self, encoding: Any) -> Any:
+        """The `memory` of a new climb. Called from Python."""
+
+    def begin(self, encoding: Any, climb: Climb) -> None:
+        """Reset the memory, to search from the climb's best point."""
+
+    def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
+        """Go on for at most this many evaluations."""
+
+
+class Niches(Protocol):
+    """The niches of one stage of a run, some of which may be barred to offspring."""
+
+    def place(
+        self,
+        replacement: Replacement,
+        encoding: Any,
+        population: Population,
+        child: Child,
+        rng: Rng,
+    ) -> int:
+        """The slot that the child takes, or NOBODY."""
+
+    def together(self, encoding: Any, a: Array, b: Array) -> bool:
+        """Whether two solutions are in a niche that has room for one only."""
+
+    def measure(self, encoding: Any, x: Array, neighbour: Array, reach: Array) -> None:
+        """Write the size of the niche of `x`, along each axis, to `reach`."""
+
+    def bars(self, encoding: Any, x: Array) -> bool: ...
+
+    def barring(self, xs: Array) -> "Niches":
+        """These niches, with those of `xs` barred too. Called from Python."""
+
+    def is_full(self) -> bool:
+        """Whether every niche is known to be barred. Called from Python."""
+
+
+@runtime_checkable
+class Niching(Protocol):
+    """The plan of a run's niches. Their size is set by ND, the divisions of each axis."""
+
+    def divisions(self, progress: float) -> int: ...
+
+    def next_divisions(self, nd: int) -> int:
+        """The ND to move to, ahead of the plan, when every niche is barred."""
+
+    def niches(self, encoding: Any, nd: int) -> Niches: ...

@@ -1,0 +1,34 @@
+"""The config groups, and the choices that ship with the package."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from omegaconf import OmegaConf
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the configs inside the package. A checkout has them at its root.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
+
+COMPONENT_GROUPS = ("selection", "crossover", "mutation", "local_search", "niching", "replacement")
+GROUPS = ("algo", "problem", "tracking", *COMPONENT_GROUPS)
+
+
+def choices(group: str) -> list[str]:
+    return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
+
+
+def default_node(group: str, choice: str) -> Any:
+    """A component's node when no paper gives it values."""
+    return OmegaConf.to_container(OmegaConf.load(CONF / group / f"{choice}.yaml"), resolve=True)
+
+
+def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Values under their command-line keys."""
+    flat: dict[str, Any] = {}
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat

@@ -1,0 +1,52 @@
+"""Command-line overrides: the spellings that we accept, and plain words for Hydra's refusals."""
+
+import re
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from hydra.errors import MissingConfigException, OverrideParseException
+from omegaconf import OmegaConf
+
+from memopt.core.errors import suggest
+from memopt.experiment.catalogue import GROUPS, choices, flatten
+
+
+def key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+~")
+
+
+def normalise(argument: str) -> str:
+    """`+algo=x` means `algo=x`: Hydra refuses the plus for a group that has a default."""
+    return argument.lstrip("+") if key_of(argument) in GROUPS else argument
+
+
+def unknown_key(override: str, config: Mapping[str, Any]) -> str:
+    """The message for a key that `config` lacks."""
+    key = key_of(override)
+    keys = [k for k in flatten(config) if k != key and not re.match(r"hydra\.|paper\.|.*\._", k)]
+    keys = sorted({*keys, *GROUPS})
+    node = key.partition(".")[0]
+    siblings = [k for k in keys if k.startswith(f"{node}.")]
+    allowed = siblings or sorted({k.partition(".")[0] for k in keys})
+    nearest = [k for k in keys if k.endswith(f".{key}")] or get_close_matches(key, keys, n=1)
+    guess = f" Did you mean {nearest[0]}?" if nearest and nearest[0] != node else ""
+    message = f"{override}: this composition has no key {key}.{guess}"
+    return f"{message}\nAllowed: {', '.join(allowed)}."
+
+
+def explain(error: Exception, overrides: Sequence[str]) -> str:
+    if isinstance(error, MissingConfigException):
+        group, _, choice = (error.missing_cfg_file or "").rpartition("/")
+        if group in GROUPS:
+            allowed = error.options or choices(group)
+            return f"{group}={choice}: there is no such {group}. {suggest(choice, allowed)}"
+    if isinstance(error, OverrideParseException):
+        return f"{error.override} cannot be read as key=value: {error.message.splitlines()[0]}"
+    refused = re.match("Could not override '(.*)'", str(error))
+    node = getattr(error.__cause__, "parent_node", None)
+    if refused and node is not None:
+        override = next((o for o in overrides if key_of(o) == refused[1]), refused[1])
+        config: Any = OmegaConf.to_container(node._get_root())
+        return unknown_key(override, config)
+    return "\n".join(str(error).strip().splitlines()[:8])

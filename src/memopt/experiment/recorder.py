@@ -1,0 +1,88 @@
+"""What a job writes to its folder."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from memopt import __version__
+from memopt.analysis.records import CURVES, FORMAT, JOB, RESULTS, Record
+from memopt.analysis.scoring import score
+from memopt.core.errors import InputError
+from memopt.core.problem import Problem
+from memopt.core.search import Outcome
+from memopt.experiment.tracking import without_credentials
+from memopt.experiment.wiring import Job
+
+
+class Recorder:
+    def __init__(self, job: Job, folder: Path) -> None:
+        self.job, self.folder, self.results = job, folder, folder / RESULTS
+        self.records: list[Record] = []  # Without their solutions, which may be large.
+        if self.results.exists() and self.results.stat().st_size:
+            raise InputError(
+                f"{self.results} holds an earlier job's results. "
+                "Move it, or give another hydra.run.dir."
+            )
+        self.results.write_bytes(b"")
+        (folder / CURVES).write_bytes(b"")
+        header = {"format": FORMAT, "version": __version__, "choices": job.choices}
+        text = json.dumps(header | {"config": job.config}, indent=2, default=str)
+        (folder / JOB).write_text(without_credentials(text) + "\n", encoding="utf-8")
+
+    def add(self, problem: Problem, seed: int, outcome: Outcome) -> None:
+        metrics = dict(outcome.totals)
+        if problem.answers:
+            xs, fs = [s.x for s in outcome.optima], [s.f for s in outcome.optima]
+            metrics |= score(problem.answers, problem.maximise, xs, fs)
+        run = {"format": FORMAT, "algo": self.job.algo, "seed": seed, "problem": problem.identity}
+        record = run | {
+            "best_f": _finite(outcome.best.f),
+            "metrics": metrics,
+            "evaluations": outcome.best.evaluations,
+            "seconds": outcome.best.seconds,
+            "stop_reason": outcome.stop_reason,
+        }
+        solutions = {
+            "best_x": outcome.best.x.tolist(),
+            "optima": [{"x": s.x.tolist(), "f": s.f} for s in outcome.optima],
+        }
+        curves = {name: list(map(_finite, curve)) for name, curve in outcome.curves.items()}
+        _append(self.results, record | solutions)
+        self.records.append(record)
+        _append(self.folder / CURVES, run | {"curves": curves})
+        if self.job.settings.competition_files:
+            self._write_competition_file(problem, seed, outcome)
+
+    def put_in_order(self) -> None:
+        """Parallel runs end in any order. A whole job's files are the same with any `workers`."""
+        instances = [problem.identity for problem in self.job.problems]
+        places = [(instances.index(r["problem"]), r["seed"]) for r in self.records]
+        order = sorted(range(len(places)), key=places.__getitem__)
+        if order == sorted(order):
+            return
+        self.records = [self.records[i] for i in order]
+        for path in self.results, self.folder / CURVES:
+            lines, draft = path.read_bytes().splitlines(keepends=True), path.with_suffix(".draft")
+            draft.write_bytes(b"".join(lines[i] for i in order))
+            draft.replace(path)
+
+    def _write_competition_file(self, problem: Problem, seed: int, outcome: Outcome) -> None:
+        run = seed - self.job.settings.seed + 1
+        name = f"problem{problem.identity['function']:03d}run{run:03d}.dat"
+        lines = [
+            f"{' '.join(map(repr, s.x.tolist()))} = {s.f!r} "
+            f"@ {s.evaluations} {s.seconds * 1000:.3f} 1\n"
+            for s in sorted(outcome.optima, key=lambda s: s.evaluations)
+        ]
+        (self.folder / "competition").mkdir(exist_ok=True)
+        (self.folder / "competition" / name).write_text("".join(lines), encoding="ascii")
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None  # Strict JSON has no infinity.
+
+
+def _append(path: Path, record: dict[str, Any]) -> None:
+    with path.open("ab") as file:
+        file.write(json.dumps(record, allow_nan=False).encode() + b"\n")

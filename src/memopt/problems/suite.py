@@ -1,0 +1,25 @@
+"""What the suites share."""
+
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+from typing import TypeVar
+
+import numpy as np
+
+from memopt.core.arrays import Array
+
+Key = TypeVar("Key", int, str)
+
+
+def chosen(function: Key | list[Key] | None, suite: Iterable[Key]) -> list[Key]:
+    """One function, a list of them without repeats, or by default the whole suite."""
+    if function is None:
+        return list(suite)
+    return list(dict.fromkeys(function)) if isinstance(function, list) else [function]
+
+
+@cache
+def constants(suite: str, name: str) -> Array:
+    with (files(__package__) / "data" / f"{suite}.npz").open("rb") as file, np.load(file) as data:
+        return data[name]

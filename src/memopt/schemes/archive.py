@@ -1,0 +1,72 @@
+"""The region-based memetic algorithm with archive, RMAwA (Lacroix, chapter III)."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from memopt.core.arrays import Array
+from memopt.core.climb import BEST, Climb
+from memopt.core.parameters import Count, NonNegative
+from memopt.core.population import Solution
+from memopt.core.run import Run
+from memopt.schemes.climbing import new_climb, start_from, stretch
+from memopt.schemes.memetic import Memetic, NichedState
+from memopt.schemes.seeding import random_population, randomise
+
+
+@dataclass
+class ArchiveState(NichedState):
+    climb: Climb
+    visited: list[Array] = field(default_factory=list)  # Where each local search began and ended.
+    optima: list[Solution] = field(default_factory=list)
+
+    def offer(self, run: Run) -> list[Solution]:
+        return self.optima
+
+    def totals(self) -> dict[str, float]:
+        return {"archive_size": len(self.visited)}
+
+
+@dataclass(frozen=True)
+class Archive(Memetic):
+    ea_evaluations: Count  # i_EA
+    min_improvement: NonNegative  # δ_LS^min
+    excluding: bool  # Whether the archive's niches are barred to offspring.
+
+    def start(self, run: Run) -> ArchiveState:
+        nd = self.niching.divisions(0)
+        population = random_population(run, self.population_size)
+        climb = new_climb(run.encoding, self.local_search)
+        return ArchiveState(population, nd, self.niching.niches(run.encoding, nd), climb)
+
+    def step(self, run: Run, state: ArchiveState) -> None:
+        """Algorithm 4."""
+        self.breeder().breed(run, state.niches, state.population, self.ea_evaluations)
+        if not run.finished:
+            self._refine_best(run, state)
+            self._update_divisions(run, state)
+
+    def _refine_best(self, run: Run, state: ArchiveState) -> None:
+        """Algorithm 6."""
+        population, climb, best = state.population, state.climb, state.population.best()
+        start = population.xs[best].copy()
+        start_from(run.encoding, self.local_search, climb, state.niches, population, best)
+        randomise(run, population, [best])
+        while stretch(run, self.local_search, climb, self.ls_evaluations) > self.min_improvement:
+            pass
+        optimum = run.solution(climb.pair.xs[BEST], climb.value())
+        state.optima.append(optimum)
+        state.visited += [start, optimum.x]
+        self._bar(state, [start, optimum.x])
+
+    def _update_divisions(self, run: Run, state: ArchiveState) -> None:
+        nd = self.niching.divisions(run.progress)
+        if state.niches.is_full():
+            nd = max(nd, self.niching.next_divisions(state.nd))
+        if nd > state.nd:
+            state.nd, state.niches = nd, self.niching.niches(run.encoding, nd)
+            self._bar(state, state.visited)
+
+    def _bar(self, state: ArchiveState, xs: list[Array]) -> None:
+        if self.excluding:
+            state.niches = state.niches.barring(np.array(xs))

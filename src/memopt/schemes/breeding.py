@@ -1,0 +1,79 @@
+"""The steady-state genetic algorithm (Lacroix, algorithms 2, 3 and 5)."""
+
+from typing import NamedTuple
+
+from memopt.core.arrays import Array, Rng
+from memopt.core.compiler import component, phase
+from memopt.core.encodings import Encoding
+from memopt.core.evaluator import Evaluator
+from memopt.core.population import NOBODY, Child, Population
+from memopt.core.protocols import Crossover, Mutation, Niches, Replacement, Selection
+from memopt.core.run import Run
+
+# The thesis retries for ever, which hangs if the parents can reach no free niche.
+# After this many tries we make as many at random, and then let the last one pass.
+RETRIES = 20
+
+
+@component
+class Breeder(NamedTuple):
+    selection: Selection
+    crossover: Crossover
+    mutation: Mutation
+    replacement: Replacement
+    mutates_out: bool  # An offspring in a barred niche is mutated, rather than made anew.
+
+    def breed(self, run: Run, niches: Niches, population: Population, evaluations: int) -> None:
+        x = run.encoding.blank(1)[0]
+        for count in run.slices(evaluations):
+            _breed(run.evaluator, self, niches, population, x, count, run.rng)
+
+    def conceive(
+        self, evaluator: Evaluator, niches: Niches, population: Population, x: Array, rng: Rng
+    ) -> tuple[float, int, int]:
+        """Make an offspring in `x`, in a free niche if it can. Returns its fitness and parents."""
+        encoding = evaluator.encoding
+        first, second = self.selection.select(encoding, population, rng)
+        a, b = population.xs[first], population.xs[second]
+        self.vary(encoding, a, b, x, rng)
+        for attempt in range(2 * RETRIES):
+            if not niches.bars(encoding, x):
+                break
+            if attempt >= RETRIES:
+                encoding.sample(x, rng)
+            elif self.mutates_out:
+                self.mutation.mutate(encoding, x, rng)
+            else:
+                self.vary(encoding, a, b, x, rng)
+        evaluator.count_crossover()
+        evaluator.count_offspring(population.size())
+        return evaluator.evaluate(x), first, second
+
+    def vary(self, encoding: Encoding, a: Array, b: Array, x: Array, rng: Rng) -> None:
+        self.crossover.cross(encoding, a, b, x, rng)
+        if rng.random() < self.mutation.probability:
+            self.mutation.mutate(encoding, x, rng)
+
+    def admit(
+        self, encoding: Encoding, niches: Niches, population: Population, child: Child, rng: Rng
+    ) -> None:
+        slot = niches.place(self.replacement, encoding, population, child, rng)
+        if slot != NOBODY:
+            population.put(slot, child.x, child.f)
+
+
+@phase
+def _breed(
+    evaluator: Evaluator,
+    breeder: Breeder,
+    niches: Niches,
+    population: Population,
+    x: Array,
+    evaluations: int,
+    rng: Rng,
+) -> None:
+    for _ in range(evaluations):
+        if not evaluator.may_breed():
+            return
+        f, first, second = breeder.conceive(evaluator, niches, population, x, rng)
+        breeder.admit(evaluator.encoding, niches, population, Child(x, f, first, second), rng)

@@ -1,0 +1,35 @@
+"""Mating selection. It needs only fitness and distance, so it works on every encoding."""
+
+from typing import NamedTuple
+
+from memopt.core.arrays import Rng, pick, pick_other
+from memopt.core.compiler import component
+from memopt.core.encodings import Encoding
+from memopt.core.parameters import SampleSize
+from memopt.core.population import NOBODY, Population
+
+
+@component
+class Random(NamedTuple):
+    """Two different members, each as likely as any other."""
+
+    def select(self, encoding: Encoding, population: Population, rng: Rng) -> tuple[int, int]:
+        first = pick(population.size(), rng)
+        return first, pick_other(population.size(), first, rng)
+
+
+@component
+class NegativeAssortative(NamedTuple):
+    """A random member, and the farthest from it among some random candidates (n_ass)."""
+
+    candidates: SampleSize
+
+    def select(self, encoding: Encoding, population: Population, rng: Rng) -> tuple[int, int]:
+        first = pick(population.size(), rng)
+        mate, farthest = NOBODY, -1.0
+        for _ in range(self.candidates):
+            candidate = pick_other(population.size(), first, rng)
+            distance = encoding.distance(population.xs[first], population.xs[candidate])
+            if distance > farthest:
+                mate, farthest = candidate, distance
+        return first, mate
