@@ -67,7 +67,9 @@ def coerce(value: Any, kind: Any, key: str) -> Any:
         return _convert(value, kind)
     except ValueError:
         shown = "null" if value is None else value
-        raise InputError(f"{key}={shown} is not allowed: give {_describe(kind)}.") from None
+        is_huge = isinstance(value, int | float) and abs(value) > LARGEST_WHOLE
+        limit = " Whole numbers end at 2^62." if is_huge else ""
+        raise InputError(f"{key}={shown} is not allowed: give {_describe(kind)}.{limit}") from None
 
 
 def _convert(value: Any, kind: Any) -> Any:
@@ -105,8 +107,7 @@ def _describe(kind: Any) -> str:
     if origin in (Union, UnionType):
         return ", or ".join(map(_describe, parts))
     if origin is Annotated:
-        is_unlimited = parts[0] is int and parts[1].most == math.inf
-        return f"{_describe(parts[0])} {parts[1]}" + (" (up to 2^62)" if is_unlimited else "")
+        return f"{_describe(parts[0])} {parts[1]}"
     if origin is Literal:
         return "one of " + ", ".join(map(str, parts))
     if origin is list:

@@ -28,9 +28,9 @@ class _Reported(Exception):
 
 
 def main() -> int:
-    sys.argv[1:] = map(normalise, sys.argv[1:])
     os.environ["HYDRA_FULL_ERROR"] = "1"  # So that Hydra raises its errors rather than prints them.
     try:
+        sys.argv[1:] = map(normalise, sys.argv[1:])
         hydra.main(str(CONF), "config", version_base="1.3")(_task)()
     except _Reported:
         return FAILED

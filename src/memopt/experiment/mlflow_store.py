@@ -10,6 +10,7 @@ from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.exceptions import MlflowException
 from mlflow.store.db import utils as database
+from sqlalchemy import URL, make_url
 
 from memopt.experiment.tracking import without_credentials
 
@@ -20,8 +21,9 @@ class Store:
     def __init__(self, uri: str, experiment: str) -> None:
         if "://" not in uri and uri.endswith(".db"):
             uri = _SQLITE + uri
-        self.file = Path(uri.removeprefix(_SQLITE)).resolve() if uri.startswith(_SQLITE) else None
-        self.uri = f"{_SQLITE}{self.file}" if self.file else uri
+        name = make_url(uri).database if uri.startswith(_SQLITE) else None
+        self.file = Path(name).resolve() if name else None
+        self.uri = _uri_of(self.file) if self.file else uri
         with FileLock(f"{self.file}.lock") if self.file else nullcontext():
             if self.file and not self.file.exists():
                 _create_database(self.file)
@@ -56,11 +58,18 @@ class Store:
         return experiment.experiment_id
 
 
+def _uri_of(file: Path) -> str:
+    """Escaped only if it must be: MLflow makes a stray folder for an escaped name."""
+    plain = f"{_SQLITE}{file}"
+    is_read_right = make_url(plain).database == str(file)
+    return plain if is_read_right else URL.create("sqlite", database=str(file)).render_as_string()
+
+
 def _create_database(file: Path) -> None:
     """Under another name at first: a half-made database is of no use to any later job."""
     draft = file.with_name(f"{file.name}.draft")
     draft.unlink(missing_ok=True)
-    engine = database.create_sqlalchemy_engine(f"{_SQLITE}{draft}")
+    engine = database.create_sqlalchemy_engine(_uri_of(draft))
     database._initialize_tables(engine)
     engine.dispose()
     draft.replace(file)

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import MissingConfigException, OverrideParseException
 from omegaconf import OmegaConf
 
-from memopt.core.errors import suggest
+from memopt.core.errors import InputError, suggest
 from memopt.experiment.catalogue import GROUPS, choices, flatten
 
 
@@ -18,7 +19,15 @@ def key_of(override: str) -> str:
 
 def normalise(argument: str) -> str:
     """`+algo=x` means `algo=x`: Hydra refuses the plus for a group that has a default."""
-    return argument.lstrip("+") if key_of(argument) in GROUPS else argument
+    group = key_of(argument)
+    if group not in GROUPS:
+        return argument
+    override = OverridesParser.create().parse_override(argument)
+    if not (
+        override.is_delete() or override.is_sweep_override() or isinstance(override.value(), str)
+    ):
+        raise InputError(f"{argument} is not allowed: give one of {', '.join(choices(group))}.")
+    return argument.lstrip("+")
 
 
 def unknown_key(override: str, config: Mapping[str, Any]) -> str:
@@ -29,6 +38,8 @@ def unknown_key(override: str, config: Mapping[str, Any]) -> str:
     node = key.partition(".")[0]
     siblings = [k for k in keys if k.startswith(f"{node}.")]
     allowed = siblings or sorted({k.partition(".")[0] for k in keys})
+    if not siblings and node != key and node in GROUPS:
+        allowed = [f"no key under this {node}" if node in config else f"first choose a {node}"]
     nearest = [k for k in keys if k.endswith(f".{key}")] or get_close_matches(key, keys, n=1)
     guess = f" Did you mean {nearest[0]}?" if nearest and nearest[0] != node else ""
     message = f"{override}: this composition has no key {key}.{guess}"
@@ -42,7 +53,7 @@ def explain(error: Exception, overrides: Sequence[str]) -> str:
             allowed = error.options or choices(group)
             return f"{group}={choice}: there is no such {group}. {suggest(choice, allowed)}"
     if isinstance(error, OverrideParseException):
-        return f"{error.override} cannot be read as key=value: {error.message.splitlines()[0]}"
+        return f"{error.override} cannot be read as key=value. Quote a value that has ( ) = or ,"
     refused = re.match("Could not override '(.*)'", str(error))
     node = getattr(error.__cause__, "parent_node", None)
     if refused and node is not None:

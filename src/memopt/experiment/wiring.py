@@ -3,9 +3,8 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Annotated, Any
-
-from hydra.utils import get_object
 
 from memopt.core.budget import Budget
 from memopt.core.encodings import Encoding
@@ -108,12 +107,14 @@ def _split(config: Mapping[str, Any], key: str) -> tuple[Callable[..., Any], dic
     values = dict(_mapping(config, key))
     name = values.pop("_target_", None)
     try:
-        target = get_object(str(name))
-    except (ImportError, ValueError) as error:
-        cause = error.__cause__ or error
+        target = resolve_name(str(name))
+    except (ImportError, AttributeError, ValueError) as cause:
         raise InputError(f"{key}._target_={name} cannot be imported: {cause}") from None
     if not callable(target):
         raise InputError(f"{key}._target_={name} is not a class or a function.")
+    for field, value in values.items():
+        if isinstance(value, Mapping) and "_target_" in value:
+            values[field] = instantiate({f"{key}.{field}": value}, f"{key}.{field}")
     return target, values
 
 

@@ -80,7 +80,7 @@ SUITE: dict[int, tuple[int | Recipe, int, Any, Any, Answers, int]] = {
 Number = Annotated[int, Range(1, len(SUITE))]
 
 
-def cec2013(function: Number | list[Number] | None = None) -> list[Problem]:
+def instances(function: Number | list[Number] | None = None) -> list[Problem]:
     return [_problem(number) for number in chosen(function, SUITE)]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memopt.core.arrays import Array, dot, squared_distance
-from memopt.core.compiler import component, phase
+from memopt.core.compiler import component
 from memopt.problems.basic import basic
 
 HEIGHT = 2000.0  # C: each part's value at x = (5, ..., 5), unshifted.
@@ -34,7 +34,7 @@ class Composition(NamedTuple):
         parts, dim = optima.shape
         transforms = rotations.transpose(0, 2, 1) / np.array(stretches)[:, None, None]
         corners = transforms.sum(axis=2) * 5
-        heights = [HEIGHT / _basic(kind, z.copy()) for kind, z in zip(kinds, corners, strict=True)]
+        heights = [HEIGHT / basic(kind, z) for kind, z in zip(kinds, corners, strict=True)]
         return Composition(
             np.array(kinds, np.int64),
             optima.copy(),
@@ -73,8 +73,3 @@ class Composition(NamedTuple):
         for i in range(x.size):
             z[i] = dot(offset, self.transforms[part, i])
         return self.heights[part] * basic(self.kinds[part], z)
-
-
-@phase
-def _basic(kind: int, z: Array) -> float:
-    return basic(kind, z)

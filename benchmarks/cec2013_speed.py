@@ -1,0 +1,59 @@
+"""The main job's speed, start-up and memory, beside `ioh`. Run it on an idle machine."""
+
+import os
+import resource
+import tempfile
+import time
+
+import ioh
+import numpy as np
+from study import run_job
+
+from memopt.problems import cec2013
+
+BATCH = 1000
+
+
+def ioh_seconds() -> float:
+    """Just to evaluate as many points as one pass, in batches, which is ioh's fastest way."""
+    rng, seconds = np.random.default_rng(0), 0.0
+    for problem in cec2013.instances():
+        box, number, dim = problem.encoding, problem.identity["function"], problem.identity["dim"]
+        function = ioh.iohcpp.problem.CEC2013.create(1100 + number, 1, dim)
+        for _ in range(problem.budget.evaluations // BATCH):
+            points = rng.uniform(box.lower, box.upper, (BATCH, dim)).tolist()
+            start = time.perf_counter()
+            function(points)
+            seconds += time.perf_counter() - start
+    return seconds
+
+
+def microseconds_per_evaluation(times: int) -> dict[int, float]:
+    """Of each function, at a multiple of its own budget."""
+    by_budget: dict[int, list[int]] = {}
+    for problem in cec2013.instances():
+        by_budget.setdefault(problem.budget.evaluations, []).append(problem.identity["function"])
+    return {
+        record["problem"]["function"]: record["seconds"] / record["evaluations"] * 1e6
+        for budget, functions in by_budget.items()
+        for record in run_job(
+            f"problem.function={functions}", f"budget.evaluations={budget * times}", quiet=True
+        ).records
+    }
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as os.environ["MEMOPT_CACHE_DIR"]:
+        cold = run_job("workers=1", quiet=True).seconds
+        warm = run_job("workers=1", quiet=True).seconds
+        megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+        start = run_job("budget.evaluations=1000", quiet=True).seconds
+        short, long = microseconds_per_evaluation(1), microseconds_per_evaluation(10)
+    peer = ioh_seconds()
+    print(f"warm pass {warm:.1f} s, ioh {peer:.1f} s: {peer / warm:.1f} times faster")
+    print(f"compiling {cold - warm:.1f} s, warm start {start:.1f} s, memory {megabytes:.0f} MB")
+    growth = [long[function] / short[function] for function in short]
+    print(
+        "time per evaluation at ten times the budget: "
+        f"{np.median(growth):.2f} times as high in the median, {max(growth):.2f} at most"
+    )

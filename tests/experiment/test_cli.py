@@ -1,0 +1,129 @@
+import os
+import re
+import signal
+import subprocess
+import time
+
+import ioh
+import pytest
+from support import command, memopt, results
+
+SHORT = ("tracking=none", "problem.function=[4,13]", "budget.evaluations=6000", "runs=2", "seed=3")
+
+
+def timeless(records):
+    return [{key: value for key, value in r.items() if key != "seconds"} for r in records]
+
+
+@pytest.fixture(scope="module")
+def short_job(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("job")
+    done = memopt(folder, "+algo=rma_archive", "problem=cec2013", "competition_files=true", *SHORT)
+    assert done.returncode == 0, done.stderr
+    return folder, done
+
+
+def test_each_run_is_a_line_whose_values_ioh_confirms(short_job):
+    records = results(short_job[0])
+    assert [(r["problem"]["function"], r["seed"]) for r in records] == [
+        (4, 3),
+        (4, 4),
+        (13, 3),
+        (13, 4),
+    ]
+    for record in records:
+        number = record["problem"]["function"]
+        oracle = ioh.iohcpp.problem.CEC2013.create(1100 + number, 1, 2)
+        assert record["problem"] == {"name": "cec2013", "function": number, "dim": 2}
+        assert (record["format"], record["algo"]) == (1, "rma_archive")
+        assert (record["evaluations"], record["stop_reason"]) == (6000, "evaluations")
+        assert record["best_f"] == pytest.approx(oracle(record["best_x"]), abs=1e-7)
+        fs = [optimum["f"] for optimum in record["optima"]]
+        assert fs == pytest.approx([oracle(optimum["x"]) for optimum in record["optima"]], abs=1e-7)
+        assert fs == sorted(fs, reverse=True) and fs[0] == record["best_f"]
+        assert 0 < record["metrics"]["peak_ratio_1e-5"] <= record["metrics"]["peak_ratio_1e-1"]
+
+
+def test_the_table_has_our_means_beside_the_thesiss(short_job):
+    folder, done = short_job
+    ours = sum(r["metrics"]["peak_ratio_1e-5"] for r in results(folder)[2:]) / 2
+    assert re.search(rf"^F13 .* {ours:.3f} \(0\.997\)", done.stdout, re.MULTILINE)
+    assert "100%" in done.stderr
+    assert [path.name for path in folder.iterdir()] == ["outputs"]
+
+
+def test_competition_files_hold_the_offered_solutions(short_job):
+    folder = short_job[0]
+    files = sorted(folder.rglob("*.dat"))
+    assert [f.stem for f in files] == [f"problem{n:03}run{r:03}" for n in (4, 13) for r in (1, 2)]
+    for file, record in zip(files, results(folder), strict=True):
+        rows = [line.split() for line in file.read_text().splitlines()]
+        assert all((r[2], r[4], r[7]) == ("=", "@", "1") and 0 < int(r[5]) <= 6000 for r in rows)
+        written = sorted((float(r[3]), [float(r[0]), float(r[1])]) for r in rows)
+        assert written == sorted((o["f"], o["x"]) for o in record["optima"])
+
+
+def test_results_depend_on_neither_workers_nor_the_plus(short_job, tmp_path):
+    assert memopt(tmp_path, "algo=rma_archive", "workers=2", *SHORT).returncode == 0
+    assert timeless(results(tmp_path)) == timeless(results(short_job[0]))
+
+
+def test_a_parallel_sweep_gives_the_same_results_and_a_bad_value_fails_its_own_job(
+    short_job, tmp_path
+):
+    done = memopt(tmp_path, "-m", "hydra/launcher=joblib", "niching.nd=0,2", *SHORT)
+    assert done.returncode == 1
+    assert "niching.nd=0 is not allowed" in done.stderr and "Traceback" not in done.stderr
+    assert timeless(results(tmp_path / "multirun")) == timeless(results(short_job[0]))
+
+
+@pytest.mark.parametrize(
+    ("override", "advice"),
+    [
+        ("+algo=rma_archiv", "Did you mean rma_archive?"),
+        ("problem=cec203", "Did you mean cec2013?"),
+        ("crossover=null", "blx"),
+        ("crosover=pbx", "Did you mean crossover?"),
+        ("+crosover=pbx", "Did you mean crossover?"),
+        ("niching.ndd=3", "Did you mean niching.nd?"),
+        ("niching.nd=0", "from 1"),
+        ("seed", "key=value"),
+    ],
+)
+def test_bad_input_gets_a_few_lines_and_starts_nothing(tmp_path, override, advice):
+    done = memopt(tmp_path, override)
+    assert done.returncode == 1 and done.stdout == ""
+    assert override.lstrip("+") in done.stderr and advice in done.stderr
+    assert len(done.stderr.splitlines()) <= 4 and "Traceback" not in done.stderr
+    assert not [*tmp_path.rglob("*.jsonl"), *tmp_path.glob("mlflow*")]
+
+
+def test_an_earlier_jobs_results_are_not_overwritten(tmp_path):
+    (tmp_path / "results.jsonl").write_text("{}\n")
+    done = memopt(tmp_path, "hydra.run.dir=.", *SHORT)
+    assert done.returncode == 1 and "results.jsonl" in done.stderr
+    assert (tmp_path / "results.jsonl").read_text() == "{}\n"
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_ctrl_c_keeps_every_finished_run(tmp_path, workers):
+    # F1 meets the target at once. F20 never does, and is in the middle of a huge phase.
+    overrides = "problem.function=[1,20]", "budget.evaluations=1e15", "budget.target=100"
+    arguments = "tracking=none", "scheme.ea_evaluations=1e15", f"workers={workers}", "runs=2"
+    process = subprocess.Popen(
+        command(*overrides, *arguments),
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    try:
+        while process.poll() is None and len(results(tmp_path)) < 2:
+            time.sleep(0.1)
+        os.killpg(process.pid, signal.SIGINT)
+        _, errors = process.communicate(timeout=60)  # Workers that lived on would hold the pipe.
+    finally:
+        process.kill()
+    assert process.returncode == 130
+    assert "2 finished runs are kept" in errors and "Traceback" not in errors
+    assert sorted(record["seed"] for record in results(tmp_path)) == [0, 1]

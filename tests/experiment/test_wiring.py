@@ -1,0 +1,79 @@
+import re
+
+import hydra
+import pytest
+from support import job
+
+from memopt.core import InputError
+from memopt.crossover import Blx, Pbx
+from memopt.experiment import catalogue
+
+
+@pytest.mark.parametrize("algo", catalogue.choices("algo"))
+def test_every_algorithm_composes_and_each_of_its_values_has_a_reader(algo):
+    assert job(f"algo={algo}").problems
+    text = "".join(path.read_text("utf-8") for path in catalogue.CONF.rglob("*.yaml"))
+    paper = catalogue.default_node("algo", algo).get("paper", {})
+    assert set(catalogue.flatten(paper)) <= set(re.findall(r"oc\.select:paper\.([\w.]+)", text))
+
+
+def test_a_node_is_an_ordinary_hydra_node():
+    assert hydra.utils.instantiate(job().config["crossover"]) == Blx(0.9)
+
+
+def test_a_papers_value_stays_with_its_choice():
+    assert job().scheme.crossover == Blx(0.9)
+    assert job("crossover=pbx").scheme.crossover == Pbx(1.0)
+    assert job("crossover=pbx", "crossover.alpha=0.3").scheme.crossover == Pbx(0.3)
+
+
+def test_values_take_the_type_of_their_annotation():
+    made = job("crossover.alpha=1", "budget.evaluations=1e4")
+    assert type(made.scheme.crossover.alpha) is float
+    assert type(made.budget.evaluations) is int
+
+
+@pytest.mark.parametrize(
+    ("override", "allowed"),
+    [
+        ("problem.function=21", "from 1 to 20"),
+        ("problem.function=0", "from 1 to 20"),
+        ("problem.function=[]", "from 1 to 20"),
+        ("niching.nd=0", "from 1 to"),
+        ("niching.nd=2.5", "whole number"),
+        ("niching.growth=0.5", "from 1 to"),
+        ("scheme.population_size=1", "from 2 to"),
+        ("scheme.population_size=1000000000", "from 2 to"),
+        ("scheme.ls_evaluations=0", "1 or more"),
+        ("scheme.excluding=2", "true or false"),
+        ("budget.evaluations=-5", "1 or more"),
+        ("budget.evaluations=0", "1 or more"),
+        ("budget.evaluations=1e+30", "2^62"),
+        ("budget.seconds=0", "above 0"),
+        ("budget.target=nan", "finite"),
+        ("mutation.probability=1.5", "from 0 to 1"),
+        ("crossover.alpha=much", "number"),
+        ("seed=-1", "0 or more"),
+        ("seed=null", "0 or more"),
+        ("runs=0", "from 1"),
+        ("workers=0", "from 1"),
+        ("budget=5", "budget.<key>"),
+        ("+crosover=pbx", "Did you mean crossover?"),
+        ("+niching.ndd=3", "Did you mean niching.nd?"),
+        ("+budget.evals=3", "Did you mean budget.evaluations?"),
+        ("+problem.dim=3", "Allowed: problem.function"),
+        ("+population_size=3", "Did you mean scheme.population_size?"),
+        ("+paper.blx.alpa=1", "crossover.alpha"),
+        ("crossover._target_=nowhere.Blx", "No module named 'nowhere'"),
+    ],
+)
+def test_bad_input_is_named_with_what_is_allowed(override, allowed):
+    with pytest.raises(InputError) as error:
+        job(override)
+    assert override.lstrip("+") in str(error.value)
+    assert allowed in str(error.value)
+
+
+def test_a_component_that_does_not_fit_is_refused_with_those_that_do():
+    with pytest.raises(InputError, match=r"replacement=worst does not fit(.|\n)*fit:.*worst"):
+        job("replacement._target_=memopt.selection.Random")

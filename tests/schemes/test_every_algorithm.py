@@ -1,0 +1,62 @@
+"""What holds for every algorithm on real vectors."""
+
+import numpy as np
+import pytest
+from support import Quadratic, Spy, job, problem_of, run_of
+
+from memopt.core import Real
+from memopt.core.budget import Budget
+from memopt.core.search import solve
+from memopt.experiment.catalogue import choices
+
+ALGORITHMS = choices("algo")
+BOWL = Quadratic(np.diag([1.0, 2.0, 3.0]))
+
+
+def scheme_of(algo):
+    return job(f"algo={algo}", "problem=cec2013", "problem.function=4").scheme
+
+
+@pytest.mark.parametrize("algo", ALGORITHMS)
+@pytest.mark.parametrize("evaluations", [1, 7, 71, 1501])
+def test_the_budget_and_the_bounds_are_kept_and_the_best_is_the_best(algo, evaluations):
+    spy, box = Spy(lambda x: x[0] + (x[1] - 2) ** 2), Real.box([-1, 0, 3], [1, 100, 3], 3)
+    problem = problem_of(spy, encoding=box, maximise=True)
+    outcome = solve(scheme_of(algo), problem, Budget(evaluations), 0)
+    assert len(spy.points) == outcome.best.evaluations == evaluations
+    assert np.all((box.lower <= spy.points) & (spy.points <= box.upper))
+    assert outcome.best.f == max(spy.values) == outcome.optima[0].f
+    assert all(spy.function(s.x) == s.f for s in [outcome.best, *outcome.optima])
+
+
+@pytest.mark.parametrize("algo", ALGORITHMS)
+def test_a_seed_repeats_and_zero_is_a_seed(algo):
+    ends = [solve(scheme_of(algo), problem_of(BOWL), Budget(900), s).best.f for s in (0, 0, 1)]
+    assert ends[0] == ends[1] != ends[2]
+
+
+@pytest.mark.parametrize("algo", ALGORITHMS)
+def test_stored_fitness_stays_true(algo):
+    scheme, run = scheme_of(algo), run_of(problem_of(BOWL), evaluations=10**6)
+    state = scheme.start(run)
+    size = state.population.size()
+    while run.evaluations < 8000:
+        scheme.step(run, state)
+        fresh = [BOWL.evaluate(x) for x in state.population.xs]
+        np.testing.assert_allclose(state.population.fs, fresh, rtol=1e-12)
+        assert len(fresh) == size
+
+
+@pytest.mark.parametrize("algo", ALGORITHMS)
+@pytest.mark.parametrize("limit", [{"generations": 20}, {"seconds": 0.05}, {"target": 0.05}])
+def test_every_limit_ends_a_run(algo, limit):
+    outcome = solve(scheme_of(algo), problem_of(BOWL, evaluations=10**6), Budget(**limit), 0)
+    assert outcome.stop_reason == next(iter(limit))
+
+
+@pytest.mark.parametrize("algo", ALGORITHMS)
+@pytest.mark.parametrize("value", [1.0, np.nan])
+def test_a_landscape_without_features_ends(algo, value):
+    outcome = solve(scheme_of(algo), problem_of(Spy(lambda x: value), 1), Budget(1500), 0)
+    assert outcome.best.evaluations == 1500
+    assert bool(outcome.optima) == (value == 1)

@@ -1,0 +1,122 @@
+"""What many tests need: jobs, objectives that watch a search, and the command line."""
+
+import json
+import math
+import subprocess
+import sys
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from hydra import compose, initialize_config_dir
+from omegaconf import OmegaConf
+
+from memopt.core import Real, component
+from memopt.core.budget import Budget
+from memopt.core.climb import BEST, MATE
+from memopt.core.population import Population
+from memopt.core.problem import Problem
+from memopt.core.run import Run
+from memopt.experiment import catalogue
+from memopt.experiment.wiring import instantiate, wire
+from memopt.niching import NoNiching
+from memopt.schemes.climbing import new_climb, start_from
+
+
+@cache
+def job(*overrides):
+    with initialize_config_dir(str(catalogue.CONF), version_base="1.3"):
+        config = compose("config", list(overrides), return_hydra_config=True)
+    values = OmegaConf.masked_copy(config, [key for key in config if key != "hydra"])
+    return wire(
+        OmegaConf.to_container(values, resolve=True), config.hydra.runtime.choices, overrides
+    )
+
+
+def part(group, choice, **values):
+    return instantiate({group: catalogue.default_node(group, choice) | values}, group)
+
+
+class Spy:
+    """A plain Python objective that keeps every point. Phases that call it run uncompiled."""
+
+    def __init__(self, function=lambda x: float(x @ x)):
+        self.function, self.points, self.values = function, [], []
+
+    def evaluate(self, x):
+        self.points.append(x.copy())
+        self.values.append(self.function(x))
+        return self.values[-1]
+
+
+@component
+class Quadratic(NamedTuple):
+    matrix: np.ndarray
+
+    def evaluate(self, x):
+        total = 0.0
+        for i in range(x.size):
+            row = 0.0
+            for j in range(x.size):
+                row += self.matrix[i, j] * x[j]
+            total += row * row
+        return total
+
+
+@component
+class Rosenbrock(NamedTuple):
+    def evaluate(self, x):
+        total = 0.0
+        for i in range(x.size - 1):
+            total += 100 * (x[i] ** 2 - x[i + 1]) ** 2 + (x[i] - 1) ** 2
+        return total
+
+
+def problem_of(objective, dim=3, lower=-5, upper=5, evaluations=1000, **fields):
+    encoding = fields.pop("encoding", None) or Real.box(lower, upper, dim)
+    return Problem({"name": "test"}, encoding, objective, Budget(evaluations), **fields)
+
+
+def run_of(problem, seed=0, **limits):
+    return Run(problem, Budget(**limits).or_default(problem.budget), seed, lambda progress: None)
+
+
+def climb_from(run, search, x, reach):
+    """A climb from `x`, whose neighbour is `reach` away towards the middle of the box."""
+    encoding, x = run.encoding, np.array(x, float)
+    towards = np.where(x > (encoding.lower + encoding.upper) / 2, -1, 1) / math.sqrt(x.size)
+    pair = Population.blank(encoding, 2)
+    for slot, point in (
+        (BEST, x),
+        (MATE, (x + reach * towards).clip(encoding.lower, encoding.upper)),
+    ):
+        pair.put(slot, point, run.evaluator.evaluate(point))
+    climb = new_climb(encoding, search)
+    start_from(encoding, search, climb, NoNiching(), pair, BEST)
+    return climb
+
+
+def population_of(xs, fs):
+    xs = np.array(xs, float).reshape(len(fs), -1)
+    return Population(xs, np.array(fs, float), np.zeros(len(fs), np.int64))
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "memopt", *map(str, arguments)]
+
+
+def memopt(folder, *arguments, **options):
+    return subprocess.run(
+        command(*arguments), cwd=folder, capture_output=True, text=True, **options
+    )
+
+
+def results(folder):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not strict JSON")
+
+    files = sorted(folder.rglob("results.jsonl"))
+    lines = [
+        line for f in files if "artifacts" not in f.parts for line in f.read_text().splitlines()
+    ]
+    return [json.loads(line, parse_constant=refuse) for line in lines]
