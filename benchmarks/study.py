@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from memopt.analysis.published import quote
 from memopt.analysis.records import (
     RESULTS,
     Record,
@@ -56,3 +57,26 @@ def save(name: str, rows: Sequence[Record]) -> None:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
+
+
+def published(row: Record, suite: str, metric: str) -> float | None:
+    function = row["function"]
+    identity = {"name": suite, "function": function, "dim": row["dim"]}
+    found = quote(row["algo"], identity, metric)
+    return found.value if found else None
+
+
+def study(
+    name: str, algorithms: Sequence[str], metric: str, *overrides: str
+) -> dict[str, list[Record]]:
+    """Run each algorithm, and save its means beside the published ones."""
+    tables = {}
+    for algo in algorithms:
+        records = run_job(f"algo={algo}", *overrides, *sys.argv[2:]).records
+        suite = records[0]["problem"]["name"]
+        tables[algo] = [
+            row | {"published": published(row, suite, metric)}
+            for row in mean_rows(records, [metric])
+        ]
+    save(name, [row for rows in tables.values() for row in rows])
+    return tables

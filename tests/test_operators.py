@@ -1,13 +1,18 @@
 """Each operator's distribution, against its definition."""
 
+from collections import Counter
+from itertools import permutations
+
 import numpy as np
 import pytest
 from scipy import stats
 from support import population_of
 
 from memopt.core import Real
-from memopt.crossover import Blx, Pbx
-from memopt.mutation import Bga
+from memopt.core.population import NOBODY, Child
+from memopt.crossover import Binomial, Blx, Pbx
+from memopt.mutation import Bga, Differential
+from memopt.replacement import BestAndRoulette, BestTwo, Crowding, Parent, Worst
 from memopt.selection import NegativeAssortative, Random
 
 BOX = Real.box(0, 10, 2)
@@ -64,3 +69,65 @@ def test_random_mating_takes_every_pair_of_different_members_alike():
     )
     assert len(chosen) == 6 and all(a != b for a, b in chosen)
     assert stats.chisquare(counts).pvalue > 0.001
+
+
+def test_binomial_crossover_takes_one_gene_surely_and_the_rest_at_its_rate():
+    taken = children(Binomial(0.3), [0, 0], [1, 1]).sum(axis=1)
+    assert taken.min() == 1 and stats.binomtest(int((taken == 2).sum()), 2000, 0.3).pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("nearest_base", "neighbourhood", "bases", "pool"),
+    [
+        (False, 1.0, None, [1, 10, 100, 1000]),
+        (False, 0.1, None, [1, 10, 100]),
+        (True, 1.0, [1], None),
+    ],
+)
+def test_a_donor_is_a_base_plus_a_difference_of_other_members(
+    nearest_base, neighbourhood, bases, pool
+):
+    population, rng = population_of([100, 1, 0, 1000, 10], [0] * 5), np.random.default_rng(0)
+    mutation, line = Differential(0.5, nearest_base, neighbourhood), Real.box(-1e4, 1e4, 1)
+    donors = np.zeros((600, 1))
+    for donor in donors:
+        mutation.make_donor(line, population, 2, mutation.allocate(population), donor, rng)
+    triples = permutations(pool or [1, 10, 100, 1000], 3)
+    assert set(donors[:, 0]) == {(bases or [a])[0] + (b - c) / 2 for a, b, c in triples}
+
+
+@pytest.mark.parametrize(
+    ("replacement", "x", "f", "slot"),
+    [
+        (Worst(), 1, 4, 2),
+        (Worst(), 1, 5, NOBODY),
+        (Crowding(), 4, 2, 1),
+        (Crowding(), 1, 2, NOBODY),
+        (Parent(), 0, 3, 1),
+        (Parent(), 0, 4, NOBODY),
+    ],
+)
+def test_whom_a_child_replaces(replacement, x, f, slot):
+    population, child = population_of([0, 5, 10], [1, 3, 5]), Child(np.array([x], float), f, 1, 0)
+    assert replacement.victim(Real.box(0, 10, 1), population, child, None) == slot
+
+
+def settled(replacement, count=3000):
+    rng = np.random.default_rng(0)
+    for _ in range(count):
+        population, family = (
+            population_of([4, 2, 9], [4, 2, 9]),
+            population_of([0, 0, 3, 1], [0, 0, 3, 1]),
+        )
+        replacement.settle(population, (0, 1), family, rng)
+        assert population.xs[:, 0].tolist() == population.fs.tolist()
+        yield tuple(sorted(population.fs))
+
+
+def test_g3_gives_two_random_slots_to_the_best_two():
+    assert set(settled(BestTwo(), 100)) == {(1, 2, 9), (1, 2, 3), (1, 2, 4)}
+
+
+def test_mgg_keeps_the_best_and_draws_the_other_by_rank():
+    counts = Counter(settled(BestAndRoulette()))
+    assert stats.chisquare([counts[1, f, 9] for f in (2, 3, 4)], [1500, 1000, 500]).pvalue > 0.001

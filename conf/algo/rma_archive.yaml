@@ -14,7 +14,7 @@ scheme:
   ea_evaluations: 550  # i_EA
   ls_evaluations: 150  # i_LS
   min_improvement: 1e-6  # δ_LS^min
-  excluding: true
+  archive: excluding
 paper:
   blx: {alpha: 0.9}
   regions: {nd: 2, updates: 5, growth: 1.72}  # ND = 2, 4, 7, 13, 23, 40

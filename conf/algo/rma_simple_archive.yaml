@@ -4,4 +4,4 @@ defaults:
   - rma_archive
   - _self_
 scheme:
-  excluding: false
+  archive: simple

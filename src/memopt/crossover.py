@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from memopt.core.arrays import Array, Rng
+from memopt.core.arrays import Array, Rng, pick
 from memopt.core.compiler import component, jit
 from memopt.core.encodings import Encoding, Real, require
-from memopt.core.parameters import NonNegative
+from memopt.core.parameters import Fraction, NonNegative
 
 
 @jit
@@ -45,3 +45,18 @@ class Pbx(NamedTuple):
         for i in range(child.size):
             margin = self.alpha * abs(a[i] - b[i])
             child[i] = _draw_gene(encoding, i, centre[i] - margin, centre[i] + margin, rng)
+
+
+@component
+class Binomial(NamedTuple):
+    """Differential evolution's: each gene is the second parent's at a rate, and one surely is."""
+
+    rate: Fraction  # CR
+
+    def check(self, encoding: Encoding) -> None:
+        require(encoding, Real)
+
+    def cross(self, encoding: Real, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        sure = pick(child.size, rng)
+        for i in range(child.size):
+            child[i] = b[i] if rng.random() < self.rate or i == sure else a[i]

@@ -19,6 +19,15 @@ class Random(NamedTuple):
 
 
 @component
+class BestAndRandom(NamedTuple):
+    """The best member and any other, as in G3."""
+
+    def select(self, encoding: Encoding, population: Population, rng: Rng) -> tuple[int, int]:
+        best = population.best()
+        return best, pick_other(population.size(), best, rng)
+
+
+@component
 class NegativeAssortative(NamedTuple):
     """A random member, and the farthest from it among some random candidates (n_ass)."""
 

@@ -45,7 +45,8 @@ def test_values_take_the_type_of_their_annotation():
         ("scheme.population_size=1", "from 2 to"),
         ("scheme.population_size=1000000000", "from 2 to"),
         ("scheme.ls_evaluations=0", "1 or more"),
-        ("scheme.excluding=2", "true or false"),
+        ("scheme.archive=2", "one of excluding, simple, none"),
+        ("mutation.per_gene=2", "true or false"),
         ("budget.evaluations=-5", "1 or more"),
         ("budget.evaluations=0", "1 or more"),
         ("budget.evaluations=1e+30", "2^62"),
@@ -77,3 +78,26 @@ def test_bad_input_is_named_with_what_is_allowed(override, allowed):
 def test_a_component_that_does_not_fit_is_refused_with_those_that_do():
     with pytest.raises(InputError, match=r"replacement=worst does not fit(.|\n)*fit:.*worst"):
         job("replacement._target_=memopt.selection.Random")
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        (
+            "algo=g3 replacement=worst",
+            "replacement=worst does not fit.*fit: best_and_roulette, best_two",
+        ),
+        ("algo=rma_archive mutation=differential", "mutation=differential does not fit.*fit: bga"),
+        ("algo=ipop_cmaes local_search=xhc", "local_search=xhc does not fit.*fit: cmaes, pycma"),
+        ("algo=r3pso crossover=pbx", "crossover=pbx would have no effect"),
+        ("algo=crowding_de niching=regions", "uses no niching.*It uses: mutation, crossover"),
+        ("algo=crowding_de scheme.population_size=3", "population_size=3 .* from 4"),
+        ("problem=soco2011 problem.dim=20000", "local_search=cmaes .*6,400 MB.*1,000 dim.*mts_ls2"),
+        ("problem=soco2011 problem.dim=1001 local_search=pycma", "pycma does not fit"),
+        ("problem=classic problem.function=spere", "function=spere .* sphere, rosenbrock"),
+        ("problem=classic competition_files=true", "cec2013 only"),
+    ],
+)
+def test_what_a_composition_cannot_use_is_refused(overrides, message):
+    with pytest.raises(InputError, match=f"(?s){message}"):
+        job(*overrides.split())

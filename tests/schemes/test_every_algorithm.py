@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import Quadratic, Spy, job, problem_of, run_of
 
-from memopt.core import Real
+from memopt.core import InputError, Real
 from memopt.core.budget import Budget
 from memopt.core.search import solve
 from memopt.experiment.catalogue import choices
@@ -48,10 +48,17 @@ def test_stored_fitness_stays_true(algo):
 
 
 @pytest.mark.parametrize("algo", ALGORITHMS)
-@pytest.mark.parametrize("limit", [{"generations": 20}, {"seconds": 0.05}, {"target": 0.05}])
+@pytest.mark.parametrize(
+    "limit", [{"generations": 20}, {"crossovers": 25}, {"seconds": 0.05}, {"target": 0.05}]
+)
 def test_every_limit_ends_a_run(algo, limit):
+    ((name, value),) = limit.items()
+    if name in getattr(scheme_of(algo), "uncounted", ()):
+        with pytest.raises(InputError, match="would never be met"):
+            job(f"algo={algo}", f"budget.{name}={value}")
+        return
     outcome = solve(scheme_of(algo), problem_of(BOWL, evaluations=10**6), Budget(**limit), 0)
-    assert outcome.stop_reason == next(iter(limit))
+    assert outcome.stop_reason == name
 
 
 @pytest.mark.parametrize("algo", ALGORITHMS)
@@ -60,3 +67,25 @@ def test_a_landscape_without_features_ends(algo, value):
     outcome = solve(scheme_of(algo), problem_of(Spy(lambda x: value), 1), Budget(1500), 0)
     assert outcome.best.evaluations == 1500
     assert bool(outcome.optima) == (value == 1)
+
+
+SEARCHES = ["cmaes", "pycma", "mts_ls2", "solis_wets", "xhc", "nelder_mead", "lbfgsb", "none"]
+NICHING = ["none", "regions", "clearing", "sharing", "speciation"]
+SWAPS = [("chc", f"local_search={search}") for search in SEARCHES]
+SWAPS += [("ipop_cmaes", "local_search=cmaes")]
+for algo in "rma_archive", "rma_ls_chains", "rcma_xhc":
+    SWAPS += [(algo, f"local_search={search}") for search in SEARCHES]
+    SWAPS += [(algo, f"niching={niching}") for niching in NICHING]
+    SWAPS += [(algo, f"replacement={replacement}") for replacement in ("crowding", "parent")]
+
+
+@pytest.mark.parametrize(("algo", "swap"), SWAPS)
+def test_a_swapped_component_keeps_the_promises(algo, swap):
+    sizes = (
+        () if algo == "ipop_cmaes" else ("scheme.population_size=10", "scheme.ls_evaluations=40")
+    )
+    scheme, spy = job(f"algo={algo}", swap, *sizes).scheme, Spy(lambda x: (x - 4.9) @ (x - 4.9))
+    outcome = solve(scheme, problem_of(spy), Budget(1300), 0)
+    assert len(spy.points) == 1300 and np.abs(spy.points).max() <= 5
+    assert outcome.best.f == min(spy.values) < min(spy.values[:10]) / 4
+    assert all(spy.function(s.x) == s.f for s in outcome.optima)

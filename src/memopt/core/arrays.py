@@ -47,9 +47,11 @@ def squared_distance(a: Array, b: Array) -> float:
 
 @jit
 def rank(values: Array, order: Array) -> None:
-    """Fill `order` with the indices of `values`, least first, and ties in their old order."""
+    """Fill `order` with the indices of the least `values`, least first, and ties in turn."""
     for i in range(values.size):
-        place = i
+        if i >= order.size and values[i] >= values[order[-1]]:
+            continue
+        place = min(i, order.size - 1)
         while place > 0 and values[order[place - 1]] > values[i]:
             order[place] = order[place - 1]
             place -= 1

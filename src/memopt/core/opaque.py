@@ -1,5 +1,6 @@
 """An objective behind a function pointer, so that one compiled phase serves every real problem."""
 
+import weakref
 from typing import Any, NamedTuple
 
 import numba
@@ -15,8 +16,6 @@ _VECTOR = types.float64[::1]
 
 @component
 class Opaque(NamedTuple):
-    """Borrows an objective's arrays: whoever holds this must keep the objective alive."""
-
     address: int
     fields: Array
 
@@ -36,6 +35,7 @@ def hide_type(objective: Any) -> Any:
     size = entry.targetctx.get_abi_sizeof(entry.targetctx.get_value_type(kind))
     fields = np.zeros(size // 8 + 1, np.int64)
     _write_fields(objective, fields)
+    weakref.finalize(fields, id, objective)  # The objective's arrays must outlive their addresses.
     return Opaque(code.library.get_pointer_to_function(code.fndesc.llvm_func_name), fields)
 
 

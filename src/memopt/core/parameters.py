@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 from memopt.core.errors import InputError, suggest
 
 LARGEST_WHOLE = 2**62  # Compiled code counts in 64 bits.
+LARGEST_POPULATION = 10_000
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ Share = Annotated[float, Range(0, 1, exclusive=True)]
 Positive = Annotated[float, Range(0, exclusive=True)]
 NonNegative = Annotated[float, Range(0)]
 SampleSize = Annotated[int, Range(1, 10_000)]
-PopulationSize = Annotated[int, Range(2, 10_000)]
+PopulationSize = Annotated[int, Range(2, LARGEST_POPULATION)]
 
 
 def annotations(target: Callable[..., Any]) -> dict[str, Any]:

@@ -42,6 +42,24 @@ class Population(NamedTuple):
         self.fs[slot] = f
         self.marks[slot] = UNMARKED
 
+    def take(self, slot: int, other: "Population", member: int) -> None:
+        self.put(slot, other.xs[member], other.fs[member])
+
+    def swap(self, a: int, b: int) -> None:
+        for i in range(self.xs.shape[1]):
+            self.xs[a, i], self.xs[b, i] = self.xs[b, i], self.xs[a, i]
+        self.fs[a], self.fs[b] = self.fs[b], self.fs[a]
+        self.marks[a], self.marks[b] = self.marks[b], self.marks[a]
+
+    def nearest(self, encoding: Encoding, x: Array, beyond: float) -> int:
+        """The member nearest to `x` of those farther than `beyond`, or else the first."""
+        nearest, least = 0, math.inf
+        for i in range(self.fs.size):
+            distance = encoding.distance(x, self.xs[i])
+            if beyond < distance < least:
+                nearest, least = i, distance
+        return nearest
+
     def best(self) -> int:
         best, least = 0, self.fs[0]
         for i in range(self.fs.size):

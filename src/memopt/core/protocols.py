@@ -3,7 +3,7 @@
 Any component may also have `check(encoding)`, which raises `Unfit` before a search starts.
 """
 
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 from memopt.core.arrays import Array, Rng
 from memopt.core.climb import Climb
@@ -12,19 +12,16 @@ from memopt.core.evaluator import Evaluator
 from memopt.core.population import Child, Population
 
 
-@runtime_checkable
 class Selection(Protocol):
     def select(self, encoding: Encoding, population: Population, rng: Rng) -> tuple[int, int]:
         """The slots of two parents."""
 
 
-@runtime_checkable
 class Crossover(Protocol):
     def cross(self, encoding: Any, a: Array, b: Array, child: Array, rng: Rng) -> None:
         """Write an offspring of `a` and `b` to `child`."""
 
 
-@runtime_checkable
 class Mutation(Protocol):
     @property
     def probability(self) -> float:
@@ -33,13 +30,33 @@ class Mutation(Protocol):
     def mutate(self, encoding: Any, x: Array, rng: Rng) -> None: ...
 
 
-@runtime_checkable
+class DifferentialMutation(Protocol):
+    def allocate(self, population: Population) -> Any:
+        """Scratch space. Called from Python."""
+
+    def make_donor(
+        self,
+        encoding: Any,
+        population: Population,
+        target: int,
+        scratch: Any,
+        donor: Array,
+        rng: Rng,
+    ) -> None: ...
+
+
 class Replacement(Protocol):
     def victim(self, encoding: Encoding, population: Population, child: Child, rng: Rng) -> int:
         """The slot that the child takes, or NOBODY."""
 
 
-@runtime_checkable
+class FamilyReplacement(Protocol):
+    def settle(
+        self, population: Population, parents: tuple[int, int], family: Population, rng: Rng
+    ) -> None:
+        """Let a pair's offspring in. They fill `family`, but for two spare slots at its start."""
+
+
 class LocalSearch(Protocol):
     def allocate(self, encoding: Any) -> Any:
         """The `memory` of a new climb. Called from Python."""
@@ -49,6 +66,14 @@ class LocalSearch(Protocol):
 
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         """Go on for at most this many evaluations."""
+
+
+class RestartableSearch(LocalSearch, Protocol):
+    """A local search with a population, which can tell when it is done. Called from Python."""
+
+    def allocate_larger(self, encoding: Any, multiple: int) -> Any: ...
+
+    def has_converged(self, climb: Climb) -> bool: ...
 
 
 class Niches(Protocol):
@@ -79,7 +104,6 @@ class Niches(Protocol):
         """Whether every niche is known to be barred. Called from Python."""
 
 
-@runtime_checkable
 class Niching(Protocol):
     """The plan of a run's niches. Their size is set by ND, the divisions of each axis."""
 

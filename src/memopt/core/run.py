@@ -27,7 +27,6 @@ class Run:
         objective = problem.objective
         if isinstance(objective, Noisy):
             objective = objective.drawing_from(self.rng)
-        self._objective = objective  # Kept alive for `hide_type`.
         if isinstance(self.encoding, Real):
             objective = hide_type(objective)
         self.evaluator = Evaluator.of(self.encoding, objective, problem.maximise, budget)
@@ -68,6 +67,13 @@ class Run:
             yield min(work, longest)
             work -= longest
             self._watch(self.progress)
+
+    def spans(self, items: int, longest: int = LONGEST_SLICE) -> Iterator[tuple[int, int]]:
+        """As `slices`, but as the start and the stop of each."""
+        start = 0
+        for count in self.slices(items, longest):
+            yield start, start + count
+            start += count
 
     def solution(self, x: Array, f: float) -> Solution:
         return Solution(x.copy(), float(f), self.evaluations, self.seconds)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 from memopt.core.budget import Budget
 from memopt.core.population import Population, Solution, distinct, diversity
@@ -31,8 +31,9 @@ class State:
         return {}
 
 
-@runtime_checkable
 class Scheme(Protocol):
+    """It may also have `check(encoding)`, and `uncounted`: the limits that it would never meet."""
+
     def start(self, run: Run) -> State: ...
 
     def step(self, run: Run, state: Any) -> None:

@@ -130,12 +130,13 @@ class _Assembly:
 
     def node(self, config: Mapping[str, Any], key: str, protocol: Any = Any) -> Any:
         target, values = _split(config, key)
+        if inspect.isclass(target):
+            _require_methods(target, protocol)  # Before it asks for parts of its own.
         for group, wanted in annotations(target).items():
             if group in COMPONENT_GROUPS and group not in values:
                 values[group] = self._part(group, wanted)
         built = build(target, values, f"{key}.")
-        if getattr(protocol, "_is_runtime_protocol", False) and not isinstance(built, protocol):
-            raise Unfit(f"it lacks the methods of a {protocol.__name__}")
+        _require_methods(built, protocol)
         if hasattr(built, "check"):
             for encoding in self.encodings:
                 built.check(encoding)
@@ -161,6 +162,12 @@ class _Assembly:
         return True
 
 
+def _require_methods(component: Any, protocol: Any) -> None:
+    for name, _ in inspect.getmembers(protocol, inspect.isfunction):
+        if not name.startswith("_") and not hasattr(component, name):
+            raise Unfit(f"it is no {protocol.__name__}, as it has no method {name}")
+
+
 def _refuse_idle_choices(assembly: _Assembly, overrides: Sequence[str]) -> None:
     for override in overrides:
         group = key_of(override).partition(".")[0]
@@ -183,8 +190,9 @@ def _refuse_unknown_paper_values(config: Mapping[str, Any], choices: Mapping[str
 
 
 def _refuse_uncounted_limits(scheme: Scheme, budget: Budget, algo: str) -> None:
-    if budget.crossovers and not hasattr(scheme, "crossover"):
-        raise InputError(
-            f"budget.crossovers={budget.crossovers} would never be met: algo={algo} makes no "
-            "crossovers. Give budget.evaluations, budget.generations or budget.seconds."
-        )
+    for name, limit in budget.limits().items():
+        if name in getattr(scheme, "uncounted", ()):
+            raise InputError(
+                f"budget.{name}={limit} would never be met: algo={algo} counts no {name}. "
+                "Give budget.evaluations or budget.seconds."
+            )

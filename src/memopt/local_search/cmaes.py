@@ -15,9 +15,10 @@ from memopt.core.compiler import component, jit, vectorised
 from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive
-from memopt.local_search.cma_settings import ParentDivisor, SizeFactor, check_matrices_fit, sizes
 from memopt.local_search.folding import fold, unfold
+from memopt.local_search.matrices import ParentDivisor, SizeFactor, check_matrices_fit, sizes
 
+TOLERANCE = 1e-14
 SMALLEST_SIGMA = 1e-290
 SMALLEST_VARIANCE = 1e-40  # Of C, whose mean variance is kept at 1.
 SMALLEST_PIVOT = 1e-15  # As a share of its variance: below that is rounding error.
@@ -59,9 +60,22 @@ class Cmaes(NamedTuple):
         check_matrices_fit(encoding)
 
     def allocate(self, encoding: Real) -> Strategy:
+        return self.allocate_larger(encoding, 1)
+
+    def allocate_larger(self, encoding: Real, multiple: int) -> Strategy:
         n = encoding.lower.size
-        offspring, parents = sizes(n, self.size_factor, self.parent_divisor)
+        offspring, parents = sizes(n, self.size_factor, self.parent_divisor, multiple)
         return _new_strategy(n, offspring, parents, self.active)
+
+    def has_converged(self, climb: Climb) -> bool:
+        """The tutorial's TolFun and TolX, and a limit on generations for noise."""
+        es = climb.memory
+        generation, n = es.numbers["generation"], es.mean.size
+        return generation > 0 and (
+            es.fs.max() <= es.fs.min() + TOLERANCE * abs(es.fs.min())
+            or es.numbers["sigma"] < TOLERANCE
+            or generation > 100 + 150 * (n + 3) ** 2 / math.sqrt(es.fs.size)
+        )
 
     def begin(self, encoding: Real, climb: Climb) -> None:
         es = climb.memory

@@ -1,7 +1,6 @@
 """CMA-ES from the `cma` package, in the same slot as our own. It runs uncompiled."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,11 +12,13 @@ from memopt.core.compiler import off_the_clock
 from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive
-from memopt.local_search.cma_settings import ParentDivisor, SizeFactor, check_matrices_fit, sizes
+from memopt.local_search.matrices import ParentDivisor, SizeFactor, check_matrices_fit, sizes
+from memopt.local_search.quiet import quietly
 
 
 @dataclass
 class _Memory:
+    multiple: int
     strategy: Any = None
     asked: list[Array] = field(default_factory=list)
     fs: list[float] = field(default_factory=list)
@@ -36,7 +37,14 @@ class PyCma:
         check_matrices_fit(encoding)
 
     def allocate(self, encoding: Real) -> _Memory:
-        return _Memory()
+        return _Memory(1)
+
+    def allocate_larger(self, encoding: Real, multiple: int) -> _Memory:
+        return _Memory(multiple)
+
+    def has_converged(self, climb: Climb) -> bool:
+        with quietly():
+            return climb.memory.strategy is None or bool(climb.memory.strategy.stop())
 
     def begin(self, encoding: Real, climb: Climb) -> None:
         climb.memory.strategy, climb.memory.asked, climb.memory.fs = None, [], []
@@ -59,15 +67,13 @@ class PyCma:
 
     def _ask(self, encoding: Real, climb: Climb, free: Array, rng: Rng) -> None:
         memory = climb.memory
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+        with quietly():
             if memory.strategy is None:
                 memory.strategy = self._new_strategy(encoding, climb, free, rng)
             memory.asked = memory.strategy.ask()
 
     def _tell(self, memory: _Memory) -> None:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+        with quietly():
             memory.strategy.tell(memory.asked, [min(f, 1e300) for f in memory.fs])
         memory.asked, memory.fs = [], []
 
@@ -75,7 +81,9 @@ class PyCma:
         with off_the_clock():
             import cma  # It takes over a second.
 
-        offspring, parents = sizes(free.size, self.size_factor, self.parent_divisor)
+        offspring, parents = sizes(
+            free.size, self.size_factor, self.parent_divisor, climb.memory.multiple
+        )
         options = {
             "popsize": offspring,
             "CMA_mu": parents,

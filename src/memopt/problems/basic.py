@@ -10,7 +10,10 @@ import numpy as np
 from memopt.core.arrays import Array, dot
 from memopt.core.compiler import jit, vectorised
 
-SPHERE, RASTRIGIN, GRIEWANK, WEIERSTRASS, GRIEWANK_OF_ROSENBROCK = range(5)
+SPHERE, ELLIPTIC, SCHWEFEL_1_2, SCHWEFEL_2_21, SCHWEFEL_2_22, ROSENBROCK = range(6)
+RASTRIGIN, GRIEWANK, ACKLEY, WEIERSTRASS, BOHACHEVSKY, EXTENDED_F10, SCHAFFER = range(6, 13)
+SCHAFFER_F6, GRIEWANK_OF_ROSENBROCK, ROUNDED_RASTRIGIN, ROUNDED_SCHAFFER_F6 = range(13, 17)
+UNCENTRED_GRIEWANK_OF_ROSENBROCK = 17  # As CEC'2005's hybrids use it: its minimum is at z = 1.
 
 # The Taylor series of sin(πr) / r in r², highest term first. For |r| ≤ 1/2 the rest is 1e-18.
 _SINE = np.array(
@@ -24,7 +27,12 @@ _AMPLITUDES = np.array([0.5**k if k <= 20 else 0.0 for k in range(24)])
 
 @jit
 def basic(kind: int, z: Array) -> float:
-    if kind == SPHERE:
+    """It may overwrite `z`."""
+    if kind == ROUNDED_RASTRIGIN or kind == ROUNDED_SCHAFFER_F6:  # noqa: SIM109
+        for i in range(z.size):
+            z[i] = round_if_far(z[i], 0.0)
+        kind = RASTRIGIN if kind == ROUNDED_RASTRIGIN else SCHAFFER_F6
+    if kind == SPHERE or z.size == 0:
         return dot(z, z)
     if kind == RASTRIGIN:
         return rastrigin(z)
@@ -32,7 +40,35 @@ def basic(kind: int, z: Array) -> float:
         return griewank(z)
     if kind == WEIERSTRASS:
         return weierstrass(z)
-    return griewank_of_rosenbrock(z)
+    if kind == ACKLEY:
+        return ackley(z)
+    if kind == ELLIPTIC:
+        return elliptic(z)
+    if kind == SCHWEFEL_1_2:
+        return schwefel_1_2(z)
+    if kind == SCHWEFEL_2_21:
+        return schwefel_2_21(z)
+    if kind == SCHWEFEL_2_22:
+        return schwefel_2_22(z)
+    if kind == ROSENBROCK:
+        return rosenbrock(z)
+    if kind == BOHACHEVSKY:
+        return bohachevsky(z)
+    if kind == SCHAFFER_F6:
+        return schaffer_f6(z)
+    if kind == SCHAFFER:
+        return schaffer(z)
+    if kind == EXTENDED_F10:
+        return schaffer(z) + _f10(z[-1], z[0])
+    return griewank_of_rosenbrock(z, 1.0 if kind == GRIEWANK_OF_ROSENBROCK else 0.0)
+
+
+@jit
+def round_if_far(value: float, centre: float) -> float:
+    """CEC'2005's steps: to the nearest half, and from a tie away from zero."""
+    if abs(value - centre) < 0.5:
+        return value
+    return math.copysign(np.floor(abs(2 * value) + 0.5), value) / 2
 
 
 @vectorised
@@ -72,12 +108,12 @@ def weierstrass(z: Array) -> float:
 
 
 @vectorised
-def griewank_of_rosenbrock(z: Array) -> float:
-    """The suites' expanded F8F2, of z + 1."""
-    total = _griewank_of_pair(z[-1] + 1, z[0] + 1)
+def griewank_of_rosenbrock(z: Array, offset: float) -> float:
+    """The suites' expanded F8F2."""
+    total = _griewank_of_pair(z[-1] + offset, z[0] + offset)
     following = z[1:]
     for i in range(following.size):
-        total += _griewank_of_pair(z[i] + 1, following[i] + 1)
+        total += _griewank_of_pair(z[i] + offset, following[i] + offset)
     return total
 
 
@@ -85,6 +121,102 @@ def griewank_of_rosenbrock(z: Array) -> float:
 def _griewank_of_pair(x: float, y: float) -> float:
     valley = 100 * (x * x - y) ** 2 + (x - 1) ** 2
     return valley * valley / 4000 + versine(valley / (2 * math.pi))
+
+
+@vectorised
+def ackley(z: Array) -> float:
+    waves = 0.0
+    for i in range(z.size):
+        waves += versine(z[i])
+    radius = math.sqrt(dot(z, z) / z.size)
+    return -20 * math.expm1(-0.2 * radius) - math.e * math.expm1(-waves / z.size)
+
+
+@jit
+def elliptic(z: Array) -> float:
+    total, weight, ratio = 0.0, 1.0, 1e6 ** (1 / max(1, z.size - 1))
+    for i in range(z.size):
+        total += weight * z[i] * z[i]
+        weight *= ratio
+    return total
+
+
+@jit
+def schwefel_1_2(z: Array) -> float:
+    total, partial = 0.0, 0.0
+    for i in range(z.size):
+        partial += z[i]
+        total += partial * partial
+    return total
+
+
+@jit
+def schwefel_2_21(z: Array) -> float:
+    largest = 0.0
+    for i in range(z.size):
+        largest = max(largest, abs(z[i]))
+    return largest
+
+
+@jit
+def schwefel_2_22(z: Array) -> float:
+    """The product overflows in high dimensions, so past 1e300 it grows as its logarithm."""
+    total, product = 0.0, 1.0
+    for i in range(z.size):
+        total += abs(z[i])
+        product *= abs(z[i])
+    if product < 1e300:
+        return total + product
+    excess = -math.log(1e300)
+    for i in range(z.size):
+        excess += math.log(abs(z[i])) if z[i] else -math.inf
+    return total + 1e300 * (1 + excess if excess > 0 else math.exp(excess))
+
+
+@vectorised
+def rosenbrock(z: Array) -> float:
+    """Of z + 1."""
+    total, following = 0.0, z[1:]
+    for i in range(following.size):
+        total += 100 * (z[i] * (z[i] + 2) - following[i]) ** 2 + z[i] * z[i]
+    return total
+
+
+@vectorised
+def bohachevsky(z: Array) -> float:
+    total, following = 0.0, z[1:]
+    for i in range(following.size):
+        x, y = z[i], following[i]
+        total += x * x + 2 * y * y + 0.3 * versine(1.5 * x) + 0.4 * versine(2 * y)
+    return total
+
+
+@jit
+def schaffer(z: Array) -> float:
+    total = 0.0
+    for i in range(1, z.size):
+        total += _f10(z[i - 1], z[i])
+    return total
+
+
+@jit
+def _f10(x: float, y: float) -> float:
+    square = x * x + y * y
+    return math.sqrt(math.sqrt(square)) * (1 + versine(50 / math.pi * square**0.1) / 2)
+
+
+@vectorised
+def schaffer_f6(z: Array) -> float:
+    total, following = _f6(z[-1], z[0]), z[1:]
+    for i in range(following.size):
+        total += _f6(z[i], following[i])
+    return total
+
+
+@vectorised
+def _f6(x: float, y: float) -> float:
+    square = x * x + y * y
+    return 0.5 + (versine(math.sqrt(square) / math.pi) / 2 - 0.5) / (1 + 0.001 * square) ** 2
 
 
 @jit

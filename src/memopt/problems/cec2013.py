@@ -99,10 +99,7 @@ def _problem(number: int) -> Problem:
 def _composed(recipe: Recipe, dim: int) -> Objective:
     kinds = np.repeat(recipe.kinds, 2).tolist()
     optima = constants("cec2013", "optima")[: len(kinds), :dim]
-    if recipe.rotations:
-        rotations = constants("cec2013", f"{recipe.rotations}_{dim}")
-    else:
-        rotations = np.tile(np.eye(dim), (len(kinds), 1, 1))
+    rotations = constants("cec2013", f"{recipe.rotations}_{dim}") if recipe.rotations else None
     return Composed(Composition.of(kinds, optima, rotations, recipe.spreads, recipe.stretches))
 
 

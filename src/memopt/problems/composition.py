@@ -27,11 +27,13 @@ class Composition(NamedTuple):
     def of(
         kinds: Sequence[int],
         optima: Array,
-        rotations: Array,
+        rotations: Array | None,
         spreads: Sequence[float],
         stretches: Sequence[float],
     ) -> "Composition":
         parts, dim = optima.shape
+        if rotations is None:
+            rotations = np.tile(np.eye(dim), (parts, 1, 1))
         transforms = rotations.transpose(0, 2, 1) / np.array(stretches)[:, None, None]
         corners = transforms.sum(axis=2) * 5
         heights = [HEIGHT / basic(kind, z) for kind, z in zip(kinds, corners, strict=True)]

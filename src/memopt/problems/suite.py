@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
 import numpy as np
 
 from memopt.core.arrays import Array
+from memopt.core.parameters import Range
 
-Key = TypeVar("Key", int, str)
+Key = TypeVar("Key")
+Dimension = Annotated[int, Range(1, 100_000)]
 
 
 def chosen(function: Key | list[Key] | None, suite: Iterable[Key]) -> list[Key]:

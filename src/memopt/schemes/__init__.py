@@ -1,6 +1,22 @@
 """The papers' loops. Each is plain Python that calls compiled phases."""
 
 from memopt.schemes.archive import Archive
+from memopt.schemes.chc import Chc
+from memopt.schemes.differential_evolution import DifferentialEvolution
+from memopt.schemes.families import FamilyCompetition, GenerationGap
 from memopt.schemes.ls_chains import LsChains
+from memopt.schemes.restarts import Restarts
+from memopt.schemes.ring_swarm import RingSwarm
+from memopt.schemes.steady_state import SteadyState
 
-__all__ = ["Archive", "LsChains"]
+__all__ = [
+    "Archive",
+    "Chc",
+    "DifferentialEvolution",
+    "FamilyCompetition",
+    "GenerationGap",
+    "LsChains",
+    "Restarts",
+    "RingSwarm",
+    "SteadyState",
+]

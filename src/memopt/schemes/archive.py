@@ -1,6 +1,7 @@
 """The region-based memetic algorithm with archive, RMAwA (Lacroix, chapter III)."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from memopt.core.population import Solution
 from memopt.core.run import Run
 from memopt.schemes.climbing import new_climb, start_from, stretch
 from memopt.schemes.memetic import Memetic, NichedState
-from memopt.schemes.seeding import random_population, randomise
+from memopt.schemes.seeding import randomise
 
 
 @dataclass
@@ -21,7 +22,7 @@ class ArchiveState(NichedState):
     optima: list[Solution] = field(default_factory=list)
 
     def offer(self, run: Run) -> list[Solution]:
-        return self.optima
+        return self.optima or super().offer(run)
 
     def totals(self) -> dict[str, float]:
         return {"archive_size": len(self.visited)}
@@ -31,13 +32,11 @@ class ArchiveState(NichedState):
 class Archive(Memetic):
     ea_evaluations: Count  # i_EA
     min_improvement: NonNegative  # δ_LS^min
-    excluding: bool  # Whether the archive's niches are barred to offspring.
+    # A simple archive bars no niche to offspring. With none, optima go back into the population.
+    archive: Literal["excluding", "simple", "none"]
 
     def start(self, run: Run) -> ArchiveState:
-        nd = self.niching.divisions(0)
-        population = random_population(run, self.population_size)
-        climb = new_climb(run.encoding, self.local_search)
-        return ArchiveState(population, nd, self.niching.niches(run.encoding, nd), climb)
+        return ArchiveState(*self.first_state(run), new_climb(run.encoding, self.local_search))
 
     def step(self, run: Run, state: ArchiveState) -> None:
         """Algorithm 4."""
@@ -51,22 +50,24 @@ class Archive(Memetic):
         population, climb, best = state.population, state.climb, state.population.best()
         start = population.xs[best].copy()
         start_from(run.encoding, self.local_search, climb, state.niches, population, best)
-        randomise(run, population, [best])
+        if self.archive != "none":
+            randomise(run, population, [best])
         while stretch(run, self.local_search, climb, self.ls_evaluations) > self.min_improvement:
             pass
+        if self.archive == "none":
+            population.take(best, climb.pair, BEST)
+            state.thin_niche(run, best)
+            return
         optimum = run.solution(climb.pair.xs[BEST], climb.value())
         state.optima.append(optimum)
         state.visited += [start, optimum.x]
         self._bar(state, [start, optimum.x])
 
     def _update_divisions(self, run: Run, state: ArchiveState) -> None:
-        nd = self.niching.divisions(run.progress)
-        if state.niches.is_full():
-            nd = max(nd, self.niching.next_divisions(state.nd))
-        if nd > state.nd:
-            state.nd, state.niches = nd, self.niching.niches(run.encoding, nd)
+        needed = self.niching.next_divisions(state.nd) if state.niches.is_full() else 0
+        if state.divide(run, self.niching, needed):
             self._bar(state, state.visited)
 
     def _bar(self, state: ArchiveState, xs: list[Array]) -> None:
-        if self.excluding:
+        if self.archive == "excluding":
             state.niches = state.niches.barring(np.array(xs))

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from memopt.core.arrays import Array, Rng
-from memopt.core.compiler import component, phase
+from memopt.core.compiler import component, jit, phase
 from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
 from memopt.core.population import NOBODY, Child, Population
@@ -35,7 +35,7 @@ class Breeder(NamedTuple):
         encoding = evaluator.encoding
         first, second = self.selection.select(encoding, population, rng)
         a, b = population.xs[first], population.xs[second]
-        self.vary(encoding, a, b, x, rng)
+        vary(self.crossover, self.mutation, encoding, a, b, x, rng)
         for attempt in range(2 * RETRIES):
             if not niches.bars(encoding, x):
                 break
@@ -44,15 +44,8 @@ class Breeder(NamedTuple):
             elif self.mutates_out:
                 self.mutation.mutate(encoding, x, rng)
             else:
-                self.vary(encoding, a, b, x, rng)
-        evaluator.count_crossover()
-        evaluator.count_offspring(population.size())
-        return evaluator.evaluate(x), first, second
-
-    def vary(self, encoding: Encoding, a: Array, b: Array, x: Array, rng: Rng) -> None:
-        self.crossover.cross(encoding, a, b, x, rng)
-        if rng.random() < self.mutation.probability:
-            self.mutation.mutate(encoding, x, rng)
+                vary(self.crossover, self.mutation, encoding, a, b, x, rng)
+        return evaluate_offspring(evaluator, population, x), first, second
 
     def admit(
         self, encoding: Encoding, niches: Niches, population: Population, child: Child, rng: Rng
@@ -60,6 +53,39 @@ class Breeder(NamedTuple):
         slot = niches.place(self.replacement, encoding, population, child, rng)
         if slot != NOBODY:
             population.put(slot, child.x, child.f)
+
+
+@jit
+def vary(
+    crossover: Crossover,
+    mutation: Mutation,
+    encoding: Encoding,
+    a: Array,
+    b: Array,
+    x: Array,
+    rng: Rng,
+) -> None:
+    crossover.cross(encoding, a, b, x, rng)
+    if rng.random() < mutation.probability:
+        mutation.mutate(encoding, x, rng)
+
+
+@jit
+def evaluate_offspring(evaluator: Evaluator, population: Population, x: Array) -> float:
+    evaluator.count_crossover()
+    evaluator.count_offspring(population.size())
+    return evaluator.evaluate(x)
+
+
+@jit
+def admit(
+    replacement: Replacement, encoding: Encoding, population: Population, child: Child, rng: Rng
+) -> bool:
+    """Let a child in, if the replacement does, where there are no niches."""
+    slot = replacement.victim(encoding, population, child, rng)
+    if slot != NOBODY:
+        population.put(slot, child.x, child.f)
+    return slot != NOBODY
 
 
 @phase

@@ -1,8 +1,6 @@
 """How a scheme starts and drives a local search."""
 
-import math
-
-from memopt.core.arrays import Array, Rng
+from memopt.core.arrays import Rng, fill
 from memopt.core.climb import BEST, MATE, Climb
 from memopt.core.compiler import jit, phase
 from memopt.core.encodings import Encoding
@@ -26,22 +24,23 @@ def start_from(
     slot: int,
 ) -> None:
     """Begin a climb at a member, with its nearest neighbour as the mate."""
-    x = population.xs[slot]
-    mate = nearest_different(encoding, population, x)
-    climb.pair.put(BEST, x, population.fs[slot])
-    climb.pair.put(MATE, population.xs[mate], population.fs[mate])
-    niches.measure(encoding, x, population.xs[mate], climb.reach)
-    local_search.begin(encoding, climb)
+    climb.pair.take(BEST, population, slot)
+    climb.pair.take(MATE, population, population.nearest(encoding, population.xs[slot], 0.0))
+    begin(encoding, local_search, climb, niches)
 
 
 @jit
-def nearest_different(encoding: Encoding, population: Population, x: Array) -> int:
-    nearest, least = 0, math.inf
-    for i in range(population.size()):
-        distance = encoding.distance(x, population.xs[i])
-        if 0 < distance < least:
-            nearest, least = i, distance
-    return nearest
+def begin(encoding: Encoding, local_search: LocalSearch, climb: Climb, niches: Niches) -> None:
+    """Begin a climb from the pair that it holds."""
+    niches.measure(encoding, climb.pair.xs[BEST], climb.pair.xs[MATE], climb.reach)
+    local_search.begin(encoding, climb)
+
+
+@phase
+def begin_beside_mate(encoding: Encoding, local_search: LocalSearch, climb: Climb) -> None:
+    """The same, in a scheme without niches: the first step goes by the distance to the mate."""
+    fill(climb.reach, encoding.distance(climb.pair.xs[BEST], climb.pair.xs[MATE]))
+    local_search.begin(encoding, climb)
 
 
 def stretch(run: Run, local_search: LocalSearch, climb: Climb, evaluations: int) -> float:

@@ -5,15 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from memopt.core.climb import BEST, Climb
-from memopt.core.compiler import phase
-from memopt.core.encodings import Encoding
 from memopt.core.parameters import NonNegative, Share
-from memopt.core.population import NOBODY, UNMARKED, Population
-from memopt.core.protocols import Niches
+from memopt.core.population import UNMARKED
 from memopt.core.run import Run
 from memopt.schemes.climbing import new_climb, start_from, stretch
 from memopt.schemes.memetic import Memetic, NichedState
-from memopt.schemes.seeding import random_population, randomise
+from memopt.schemes.seeding import restart
 
 CHAINED, OPTIMISED = 1, 2  # Marks on members.
 
@@ -35,18 +32,13 @@ class ChainsState(NichedState):
 class LsChains(Memetic):
     ls_ratio: Share  # r_L/G: the share of the evaluations that goes to local search.
     min_improvement: NonNegative  # δ_LS^min
-    until_optimised: bool  # Whether a chain goes on at once, for as long as it improves.
 
     def start(self, run: Run) -> ChainsState:
-        nd = self.niching.divisions(0)
-        population = random_population(run, self.population_size)
-        return ChainsState(population, nd, self.niching.niches(run.encoding, nd))
+        return ChainsState(*self.first_state(run))
 
     def step(self, run: Run, state: ChainsState) -> None:
         population = state.population
-        if (nd := self.niching.divisions(run.progress)) > state.nd:
-            state.nd, state.niches = nd, self.niching.niches(run.encoding, nd)
-
+        state.divide(run, self.niching)
         niches = state.niches.barring(population.xs[population.marks == OPTIMISED])
         # n_frec. At least one offspring, so that a budget of generations ends too.
         ea_evaluations = max(1, round(self.ls_evaluations * (1 - self.ls_ratio) / self.ls_ratio))
@@ -59,8 +51,7 @@ class LsChains(Memetic):
         if candidates.size:
             self._extend_chain(run, state, int(candidates[population.fs[candidates].argmin()]))
         else:
-            best = population.best()
-            randomise(run, population, [i for i in range(population.size()) if i != best])
+            restart(run, population)
             state.restarts += 1
 
     def _extend_chain(self, run: Run, state: ChainsState, slot: int) -> None:
@@ -71,26 +62,8 @@ class LsChains(Memetic):
         climb, before = state.chains[slot], run.evaluations
 
         improves = stretch(run, search, climb, self.ls_evaluations) > self.min_improvement
-        while improves and self.until_optimised:
-            improves = stretch(run, search, climb, self.ls_evaluations) > self.min_improvement
-        if run.evaluations == before:  # No search took place, so it shows nothing to be optimised.
-            return
-        population.put(slot, climb.pair.xs[BEST], climb.value())
+        if run.evaluations == before and population.marks[slot] == UNMARKED:
+            return  # Without a local search, nothing is known to be optimised.
+        population.take(slot, climb.pair, BEST)
         population.marks[slot] = CHAINED if improves else OPTIMISED
-
-        # Section II.3.3: of two members in one niche, the worse gives way to a random one.
-        rival = _niche_mate(run.encoding, state.niches, population, slot)
-        if rival != NOBODY:
-            loser = rival if population.fs[slot] < population.fs[rival] else slot
-            randomise(run, population, [loser])
-
-
-@phase
-def _niche_mate(encoding: Encoding, niches: Niches, population: Population, slot: int) -> int:
-    """The best other member in the niche of this one, or NOBODY."""
-    mate = NOBODY
-    for i in range(population.size()):
-        is_better = i != slot and (mate == NOBODY or population.fs[i] < population.fs[mate])
-        if is_better and niches.together(encoding, population.xs[slot], population.xs[i]):
-            mate = i
-    return mate
+        state.thin_niche(run, slot)

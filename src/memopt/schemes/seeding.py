@@ -19,10 +19,14 @@ def random_population(run: Run, size: int) -> Population:
 
 
 def randomise(run: Run, population: Population, slots: Sequence[int]) -> None:
-    waiting = np.array(slots, np.int64)
-    for count in run.slices(waiting.size):
-        _randomise(run.evaluator, population, waiting[:count], run.rng)
-        waiting = waiting[count:]
+    for start, stop in run.spans(len(slots)):
+        _randomise(run.evaluator, population, np.array(slots[start:stop], np.int64), run.rng)
+
+
+def restart(run: Run, population: Population) -> None:
+    """Keep the best member only."""
+    best = population.best()
+    randomise(run, population, [slot for slot in range(population.size()) if slot != best])
 
 
 @phase

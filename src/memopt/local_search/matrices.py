@@ -1,4 +1,4 @@
-"""What the two CMA-ES searches share: their sizes and limits."""
+"""The sizes and limits of the searches that keep D × D matrices."""
 
 import math
 from typing import Annotated
@@ -13,9 +13,9 @@ SizeFactor = Annotated[float, Range(0, 1000)]
 ParentDivisor = Annotated[float, Range(1, 100)]
 
 
-def sizes(dim: int, size_factor: float, parent_divisor: float) -> tuple[int, int]:
+def sizes(dim: int, size_factor: float, parent_divisor: float, multiple: int) -> tuple[int, int]:
     """λ and μ, as in Lacroix's table II.7."""
-    offspring = 4 + int(size_factor * math.log(dim))
+    offspring = (4 + int(size_factor * math.log(dim))) * multiple
     return offspring, max(1, int(offspring / parent_divisor))
 
 

@@ -1,4 +1,4 @@
-"""Mutation operators."""
+"""The mutation of the breeder genetic algorithm (Mühlenbein and Schlierkamp-Voosen)."""
 
 from typing import NamedTuple
 
@@ -9,16 +9,8 @@ from memopt.core.parameters import Fraction, Positive
 
 
 @component
-class NoMutation(NamedTuple):
-    probability: Fraction = 0.0
-
-    def mutate(self, encoding: Encoding, x: Array, rng: Rng) -> None:
-        pass
-
-
-@component
 class Bga(NamedTuple):
-    """The breeder GA's mutation: a step of ± range · Σ α_k 2^−k, each α_k being 1 in 16 times.
+    """A step of ± range · Σ α_k 2^−k, each α_k being 1 in 16 times.
 
     It moves one random gene or, `per_gene`, each gene with probability 1/D.
     """

@@ -1,0 +1,81 @@
+"""MTS-LS2 (Molina, Lozano and Herrera, section 2): steps of one size along the axes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from memopt.core.arrays import Array, Record, Rng, copy, new_record, pick
+from memopt.core.climb import BEST, Climb
+from memopt.core.compiler import component
+from memopt.core.encodings import Encoding, Real, require
+from memopt.core.evaluator import Evaluator
+from memopt.core.parameters import Positive, Share
+
+_COUNTS = ("tried", "moving", "first")
+_NUMBERS = np.dtype(
+    [("range", float), ("length", float), ("improved", bool)] + [(n, np.int64) for n in _COUNTS]
+)
+
+
+@component
+class Sweep(NamedTuple):
+    numbers: Record
+    variables: Array  # A permutation. `moving` of them, from `first` on, are in the present move.
+    steps: Array  # The signed unit of each variable's step.
+    trial: Array
+
+
+@component
+class MtsLs2(NamedTuple):
+    """A move adds ±SR, and if that fails, half as much the other way.
+
+    A sweep is D moves, and one that gains nothing halves SR.
+    """
+
+    step: Positive  # The first SR, as a share of the niche.
+    longest_step: Share  # But no more than this share of the bounds.
+    together: bool  # A move is of a random share of the variables, not of each one in turn.
+    share: Share
+
+    def check(self, encoding: Encoding) -> None:
+        require(encoding, Real)
+
+    def allocate(self, encoding: Real) -> Sweep:
+        return Sweep(new_record(_NUMBERS), np.arange(encoding.lower.size), *encoding.blank(2))
+
+    def begin(self, encoding: Real, climb: Climb) -> None:
+        numbers = climb.memory.numbers
+        numbers["range"], numbers["length"] = 1.0, 1.0
+        numbers["tried"], numbers["improved"] = 0, False
+
+    def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
+        encoding, sweep, numbers = evaluator.encoding, climb.memory, climb.memory.numbers
+        for _ in range(evaluations):
+            if not evaluator.is_open():
+                return
+            if numbers["length"] > 0:
+                self.choose_move(encoding, climb, rng)
+            copy(climb.pair.xs[BEST], sweep.trial)
+            for i in sweep.variables[numbers["first"] : numbers["first"] + numbers["moving"]]:
+                step = numbers["length"] * numbers["range"] * sweep.steps[i]
+                sweep.trial[i] = encoding.clip(i, sweep.trial[i] + step)
+            is_better = climb.offer(sweep.trial, evaluator.evaluate(sweep.trial))
+            numbers["improved"] |= is_better
+            numbers["length"] = 1.0 if is_better or numbers["length"] < 0 else -0.5
+
+    def choose_move(self, encoding: Real, climb: Climb, rng: Rng) -> None:
+        sweep, numbers = climb.memory, climb.memory.numbers
+        variables = sweep.variables
+        some = max(1, int(self.share * variables.size + 0.5))
+        if numbers["tried"] == variables.size:
+            numbers["range"] *= 1.0 if numbers["improved"] else 0.5
+            numbers["tried"], numbers["improved"] = 0, False
+        first, moving = (0, some) if self.together else (numbers["tried"], 1)
+        for k in range(first, first + moving):
+            other = k + pick(variables.size - k, rng)
+            variables[k], variables[other] = variables[other], variables[k]
+            i = variables[k]
+            unit = min(self.step * climb.scale(encoding, i), self.longest_step * encoding.width(i))
+            sweep.steps[i] = unit if rng.random() < 0.5 else -unit
+        numbers["first"], numbers["moving"] = first, moving
+        numbers["tried"] += 1

@@ -1,0 +1,7 @@
+"""Mutation operators."""
+
+from memopt.mutation.bga import Bga
+from memopt.mutation.differential import Differential
+from memopt.mutation.none import NoMutation
+
+__all__ = ["Bga", "Differential", "NoMutation"]

@@ -1,0 +1,16 @@
+"""No mutation."""
+
+from typing import NamedTuple
+
+from memopt.core.arrays import Array, Rng
+from memopt.core.compiler import component
+from memopt.core.encodings import Encoding
+from memopt.core.parameters import Fraction
+
+
+@component
+class NoMutation(NamedTuple):
+    probability: Fraction = 0.0
+
+    def mutate(self, encoding: Encoding, x: Array, rng: Rng) -> None:
+        pass

@@ -1,0 +1,133 @@
+"""CHC (Eshelman, 1991), with the local search of Lozano, Herrera, Krasnogor and Molina."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from memopt.core.arrays import Array, Rng
+from memopt.core.climb import BEST, MATE, Climb
+from memopt.core.compiler import phase
+from memopt.core.encodings import Encoding
+from memopt.core.evaluator import Evaluator
+from memopt.core.parameters import Count, Fraction, PopulationSize, Range, Share
+from memopt.core.population import Child, Population
+from memopt.core.protocols import Crossover, LocalSearch, Replacement
+from memopt.core.run import Run
+from memopt.core.search import State
+from memopt.schemes.breeding import admit, evaluate_offspring
+from memopt.schemes.climbing import begin_beside_mate, new_climb, stretch
+from memopt.schemes.seeding import random_population, restart
+
+
+@dataclass
+class ChcState(State):
+    brood: Population
+    climb: Climb
+    threshold: float  # As a share of the diameter.
+    restarts: int = 0
+
+    def gauges(self, run: Run) -> dict[str, float]:
+        return super().gauges(run) | {"threshold": self.threshold}
+
+    def totals(self) -> dict[str, float]:
+        return {"restarts": self.restarts}
+
+
+@dataclass(frozen=True)
+class Chc:
+    """Random pairs mate only if farther apart than a threshold, which falls until a restart."""
+
+    crossover: Crossover
+    local_search: LocalSearch
+    replacement: Replacement
+    population_size: PopulationSize
+    threshold: Share  # At the start, as a share of the diameter.
+    decay: Annotated[float, Range(0, 0.999)]  # Applied after a generation in which no child got in.
+    restart_below: Share
+    ls_probability: Fraction
+    ls_evaluations: Count
+
+    def start(self, run: Run) -> ChcState:
+        population = random_population(run, self.population_size)
+        brood = Population.blank(run.encoding, self.population_size)
+        return ChcState(
+            population, brood, new_climb(run.encoding, self.local_search), self.threshold
+        )
+
+    def step(self, run: Run, state: ChcState) -> None:
+        population, brood, rng = state.population, state.brood, run.rng
+        couples = rng.permutation(self.population_size)[: self.population_size // 2 * 2]
+        couples = couples.reshape(-1, 2)
+        gap = state.threshold * run.encoding.diameter()
+        couples = couples[: _drop_relatives(run.encoding, population, couples, gap)]
+        parents = np.concatenate([couples, couples[:, ::-1]])  # Each couple has two children.
+        born = 0
+        for span in run.spans(len(parents)):
+            born = _cross(run.evaluator, self.crossover, population, parents, brood, span, rng)
+        for child in np.flatnonzero(rng.random(born) < self.ls_probability).tolist():
+            self._refine(run, state, child)
+
+        if not _survive(run.encoding, self.replacement, population, parents[:born], brood, rng):
+            state.threshold *= self.decay
+        if state.threshold < self.restart_below:
+            restart(run, population)
+            state.threshold = self.threshold
+            state.restarts += 1
+
+    def _refine(self, run: Run, state: ChcState, child: int) -> None:
+        pair = state.climb.pair
+        pair.take(BEST, state.brood, child)
+        pair.take(MATE, state.population, state.population.best())
+        begin_beside_mate(run.encoding, self.local_search, state.climb)
+        stretch(run, self.local_search, state.climb, self.ls_evaluations)
+        state.brood.take(child, pair, BEST)
+
+
+@phase
+def _drop_relatives(encoding: Encoding, population: Population, couples: Array, gap: float) -> int:
+    """Move the couples that may mate to the front, and return their number."""
+    count = 0
+    for k in range(len(couples)):
+        a, b = couples[k, 0], couples[k, 1]
+        if encoding.distance(population.xs[a], population.xs[b]) > gap:
+            couples[count, 0], couples[count, 1] = a, b
+            count += 1
+    return count
+
+
+@phase
+def _cross(
+    evaluator: Evaluator,
+    crossover: Crossover,
+    population: Population,
+    parents: Array,
+    brood: Population,
+    span: tuple[int, int],
+    rng: Rng,
+) -> int:
+    """Returns the size of the brood so far."""
+    for k in range(*span):
+        if not evaluator.may_breed():
+            return k
+        a, b = population.xs[parents[k, 0]], population.xs[parents[k, 1]]
+        crossover.cross(evaluator.encoding, a, b, brood.xs[k], rng)
+        brood.fs[k] = evaluate_offspring(evaluator, population, brood.xs[k])
+    return span[1]
+
+
+@phase
+def _survive(
+    encoding: Encoding,
+    replacement: Replacement,
+    population: Population,
+    parents: Array,
+    brood: Population,
+    rng: Rng,
+) -> int:
+    """Returns the number of children that got in."""
+    count = 0
+    for k in range(len(parents)):
+        child = Child(brood.xs[k], brood.fs[k], parents[k, 0], parents[k, 1])
+        count += admit(replacement, encoding, population, child, rng)
+    return count
