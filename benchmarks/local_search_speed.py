@@ -43,7 +43,7 @@ def their_cmaes(dim: int, bounds: list[float] | None) -> float:
             start = time.perf_counter()
             xs = strategy.ask()
             seconds += time.perf_counter() - start
-            fs = [objective(x) for x in xs]
+            fs = [objective(x.copy()) for x in xs]
             start = time.perf_counter()
             strategy.tell(xs, fs)
             seconds += time.perf_counter() - start
