@@ -2,12 +2,13 @@
 defaults:
   - _self_
   - tracking: mlflow
-  - selection: null
-  - crossover: null
-  - mutation: null
-  - local_search: null
-  - niching: null
-  - replacement: null
+  - selection: random
+  - crossover: blx  # These three are for real vectors. A problem of another encoding has its own.
+  - mutation: bga
+  - local_search: cmaes
+  - niching: none
+  - replacement: worst
+  - diversity: null
   - problem: null
   - algo: rma_archive
 

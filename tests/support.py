@@ -8,8 +8,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from hydra import compose, initialize_config_dir
-from omegaconf import OmegaConf
 
 from memopt.core import Real, component
 from memopt.core.budget import Budget
@@ -18,6 +16,7 @@ from memopt.core.population import Population
 from memopt.core.problem import Problem
 from memopt.core.run import Run
 from memopt.experiment import catalogue
+from memopt.experiment.composing import compose
 from memopt.experiment.wiring import instantiate, wire
 from memopt.niching import NoNiching
 from memopt.schemes.climbing import new_climb, start_from
@@ -25,12 +24,7 @@ from memopt.schemes.climbing import new_climb, start_from
 
 @cache
 def job(*overrides):
-    with initialize_config_dir(str(catalogue.CONF), version_base="1.3"):
-        config = compose("config", list(overrides), return_hydra_config=True)
-    values = OmegaConf.masked_copy(config, [key for key in config if key != "hydra"])
-    return wire(
-        OmegaConf.to_container(values, resolve=True), config.hydra.runtime.choices, overrides
-    )
+    return wire(*compose(*overrides), overrides)
 
 
 def part(group, choice, **values):

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from memopt.core.arrays import Array, Rng, pick
+from memopt.core.arrays import Array, Rng, fill, hamming, pick
 from memopt.core.compiler import component, jit
-from memopt.core.encodings import Encoding, Real, require
+from memopt.core.encodings import Encoding, Partition, Real, require
 from memopt.core.parameters import Fraction, NonNegative
+
+_UNPLACED = -1
 
 
 @jit
@@ -60,3 +62,61 @@ class Binomial(NamedTuple):
         sure = pick(child.size, rng)
         for i in range(child.size):
             child[i] = b[i] if rng.random() < self.rate or i == sure else a[i]
+
+
+@component
+class Uniform(NamedTuple):
+    """The child has the genes on which its parents agree, and half of the others from each."""
+
+    def cross(self, encoding: Encoding, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        left = hamming(a, b)
+        wanted = (left + pick(2, rng)) // 2
+        for i in range(child.size):
+            child[i] = a[i]
+            if a[i] != b[i]:
+                if pick(left, rng) < wanted:
+                    child[i] = b[i]
+                    wanted -= 1
+                left -= 1
+
+
+@component
+class Gpx(NamedTuple):
+    """Greedy partition crossover (Galinier and Hao): the parents in turn give their largest class.
+
+    What no class has covered by the end is placed at random.
+    """
+
+    def check(self, encoding: Encoding) -> None:
+        require(encoding, Partition)
+
+    def cross(self, encoding: Partition, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        sizes, other_sizes = encoding.scratch[0], encoding.scratch[1]
+        fill(sizes, 0)
+        fill(other_sizes, 0)
+        for i in range(child.size):
+            child[i] = _UNPLACED
+            sizes[a[i]] += 1
+            other_sizes[b[i]] += 1
+        for place in range(encoding.k):
+            largest = _largest(sizes[: encoding.k], rng)
+            for i in range(child.size):
+                if a[i] == largest and child[i] == _UNPLACED:
+                    child[i] = place
+                    other_sizes[b[i]] -= 1
+            sizes[largest] = 0
+            a, b, sizes, other_sizes = b, a, other_sizes, sizes
+        for i in range(child.size):
+            if child[i] == _UNPLACED:
+                child[i] = pick(encoding.k, rng)
+
+
+@jit
+def _largest(sizes: Array, rng: Rng) -> int:
+    largest, ties = 0, 0
+    for i in range(sizes.size):
+        if sizes[i] >= sizes[largest]:
+            ties = ties + 1 if sizes[i] == sizes[largest] else 1
+            if pick(ties, rng) == 0:
+                largest = i
+    return largest

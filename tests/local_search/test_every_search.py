@@ -113,7 +113,9 @@ class Degenerate(NamedTuple):
 
 
 def test_scipys_nelder_mead_sees_the_points_that_it_would_see_alone():
-    ours, alone = (Spy(lambda x: (x[0] - 0.0123) ** 2 + math.pi * (x[1] + 0.0456) ** 2) for _ in range(2))
+    ours, alone = (
+        Spy(lambda x: (x[0] - 0.0123) ** 2 + math.pi * (x[1] + 0.0456) ** 2) for _ in range(2)
+    )
     search = search_named("nelder_mead")
     run = run_of(problem_of(ours, 2, -0.5, 0.5))
     climb = climb_from(run, search, [0.2, 0.1], 0.4)

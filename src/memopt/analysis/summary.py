@@ -51,14 +51,20 @@ def _peak_rows(instances: list[list[Record]], quotes: list[list[Quote | None]]) 
 
 
 def _value_rows(instances: list[list[Record]], quotes: list[Quote | None]) -> list[list[str]]:
-    rows = [["", "D", "best value", "error", "evaluations", "seconds"]]
+    extras = [
+        name for name in ("success_rate", "colors", "legal") if name in instances[0][0]["metrics"]
+    ]
+    has_error = any("error" in instance[0]["metrics"] for instance in instances)
+    rows = [["", "D", "best value", "error" * has_error, *extras, "evaluations", "seconds"]]
     for instance, theirs in zip(instances, quotes, strict=True):
         ours = means(instance)
         best = f"{ours['best_f']:.10g}" if "best_f" in ours else "none"
         error = f"{ours['error']:.2e}" if "error" in ours else ""
         error += f" ({theirs.value:.2e})" if theirs else ""
         work = f"{ours['evaluations']:.0f}", f"{ours['seconds']:.2f}"
-        rows.append([*_name(instance), best, error, *work])
+        rows.append(
+            [*_name(instance), best, error, *(f"{ours[name]:.4g}" for name in extras), *work]
+        )
     return rows
 
 

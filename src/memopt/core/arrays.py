@@ -1,5 +1,6 @@
 """Small array routines that compile quickly and allocate nothing."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,10 @@ from memopt.core.compiler import jit, vectorised
 Array: TypeAlias = NDArray[Any]
 Rng: TypeAlias = np.random.Generator
 Record: TypeAlias = Any  # A NumPy record: named numbers that compiled code can change in place.
+
+
+# A cast that widens a stored index, which `int` does not do in compiled code.
+signed: Callable[[Any], Any] = np.int64
 
 
 def new_record(layout: np.dtype[Any]) -> Record:
@@ -43,6 +48,14 @@ def squared_distance(a: Array, b: Array) -> float:
         gap = a[i] - b[i]
         total += gap * gap
     return total
+
+
+@jit
+def hamming(a: Array, b: Array) -> int:
+    count = 0
+    for i in range(a.size):
+        count += a[i] != b[i]
+    return count
 
 
 @jit

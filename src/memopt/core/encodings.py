@@ -6,7 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from memopt.core.arrays import Array, Rng, squared_distance
+from memopt.core.arrays import Array, Rng, fill, hamming, pick, pick_other, squared_distance
+from memopt.core.assignment import assignment_scratch, largest_assignment
 from memopt.core.compiler import component
 from memopt.core.errors import Unfit
 
@@ -19,6 +20,9 @@ class Encoding(Protocol):
 
     def sample(self, x: Array, rng: Rng) -> None:
         """Make `x` a random starting solution."""
+
+    def redraw(self, x: Array, i: int, rng: Rng) -> None:
+        """Give one gene another value."""
 
     def distance(self, a: Array, b: Array) -> float: ...
 
@@ -49,6 +53,9 @@ class Real(NamedTuple):
             width = self.start_upper[i] - self.start_lower[i]
             x[i] = self.clip(i, self.start_lower[i] + width * rng.random())
 
+    def redraw(self, x: Array, i: int, rng: Rng) -> None:
+        x[i] = self.clip(i, self.lower[i] + self.width(i) * rng.random())
+
     def distance(self, a: Array, b: Array) -> float:
         return math.sqrt(squared_distance(a, b))
 
@@ -64,6 +71,64 @@ class Real(NamedTuple):
         if value >= self.lower[i]:
             return value if value <= self.upper[i] else self.upper[i]
         return self.lower[i]  # NaN ends here too, so it never reaches an objective.
+
+
+@component
+class Bits(NamedTuple):
+    length: int
+
+    def blank(self, count: int) -> Array:
+        return np.zeros((count, self.length), np.int8)
+
+    def sample(self, x: Array, rng: Rng) -> None:
+        for i in range(x.size):
+            x[i] = rng.random() < 0.5
+
+    def redraw(self, x: Array, i: int, rng: Rng) -> None:
+        x[i] = 1 - x[i]
+
+    def distance(self, a: Array, b: Array) -> float:
+        return float(hamming(a, b))
+
+    def diameter(self) -> float:
+        return float(self.length)
+
+
+@component
+class Partition(NamedTuple):
+    """A class from 0 to k − 1 for each element. Renaming the classes changes nothing."""
+
+    length: int
+    k: int
+    overlaps: Array  # Scratch, k × k.
+    scratch: Array
+
+    @staticmethod
+    def of(length: int, k: int) -> "Partition":
+        return Partition(length, k, np.zeros((k, k), np.int32), assignment_scratch(k))
+
+    def blank(self, count: int) -> Array:
+        return np.zeros((count, self.length), np.int32)
+
+    def sample(self, x: Array, rng: Rng) -> None:
+        for i in range(x.size):
+            x[i] = pick(self.k, rng)
+
+    def redraw(self, x: Array, i: int, rng: Rng) -> None:
+        if self.k > 1:
+            x[i] = pick_other(self.k, x[i], rng)
+
+    def distance(self, a: Array, b: Array) -> float:
+        """The fewest elements that must change class to turn one partition into the other."""
+        for row in range(self.k):
+            fill(self.overlaps[row], 0)
+        for i in range(a.size):
+            self.overlaps[a[i], b[i]] += 1
+        return float(a.size - largest_assignment(self.overlaps, self.scratch))
+
+    def diameter(self) -> float:
+        """The paper's |V|. It bounds the distance, and does not change with k."""
+        return float(self.length)
 
 
 def require(encoding: Encoding, *kinds: type) -> None:

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the key or file, the value, and what is allowed."""
 
 
+class InputWarning(UserWarning):
+    """Input that was read, but perhaps not as its author meant."""
+
+
 class Unfit(InputError):
     """A component cannot serve in a composition. The message is the reason, as a clause."""
 

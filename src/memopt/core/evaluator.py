@@ -8,16 +8,21 @@ import numpy as np
 from memopt.core.arrays import Array, Record, copy, new_record
 from memopt.core.budget import Budget
 from memopt.core.compiler import component
-from memopt.core.encodings import Encoding
 from memopt.core.parameters import LARGEST_WHOLE
-from memopt.core.problem import Objective
 
 COUNTERS = ("evaluations", "generations", "crossovers")
 _TALLY = np.dtype(
     [(name, np.int64) for name in COUNTERS]
     + [(f"max_{name}", np.int64) for name in COUNTERS]
-    + [("offspring", np.int64), ("best", float), ("target", float)]
+    + [("offspring", np.int64), ("ls_iterations", np.int64), ("best", float), ("target", float)]
 )
+
+
+def new_tally(budget: Budget) -> Record:
+    tally = new_record(_TALLY)
+    for name in COUNTERS:
+        tally[f"max_{name}"] = budget.limits().get(name, LARGEST_WHOLE)
+    return tally
 
 
 @component
@@ -33,16 +38,6 @@ class Evaluator(NamedTuple):
     sign: float
     tally: Record
     best_x: Array
-
-    @staticmethod
-    def of(encoding: Encoding, objective: Objective, maximise: bool, budget: Budget) -> "Evaluator":
-        sign = -1.0 if maximise else 1.0
-        tally = new_record(_TALLY)
-        for name in COUNTERS:
-            tally[f"max_{name}"] = budget.limits().get(name, LARGEST_WHOLE)
-        tally["best"] = math.inf
-        tally["target"] = -math.inf if budget.target is None else sign * budget.target
-        return Evaluator(encoding, objective, sign, tally, encoding.blank(1)[0])
 
     def is_open(self) -> bool:
         """Whether one more evaluation is allowed."""
@@ -65,10 +60,24 @@ class Evaluator(NamedTuple):
         f = self.sign * self.objective.evaluate(x)
         if not math.isfinite(f):
             f = math.inf
-        if f < self.tally["best"] or self.tally["evaluations"] == 1:
+        self.keep(x, f)
+        return f
+
+    def allowance(self, iterations: int) -> int:
+        """How many of its iterations a local search that works by deltas may make."""
+        left = self.tally["max_evaluations"] - self.tally["evaluations"]
+        return min(iterations, left) if self.is_open() else 0
+
+    def report(self, iterations: int, x: Array, f: float) -> None:
+        """Take such a search's work, in which an iteration is an evaluation, and its best."""
+        self.tally["evaluations"] += iterations
+        self.tally["ls_iterations"] += iterations
+        self.keep(x, f)
+
+    def keep(self, x: Array, f: float) -> None:
+        if f < self.tally["best"] or self.tally["best"] == math.inf:
             self.tally["best"] = f
             copy(x, self.best_x)
-        return f
 
     def evaluate_all(self, xs: Array, fs: Array) -> None:
         """Evaluate solutions that do not depend on each other's values."""

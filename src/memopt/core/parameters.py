@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
@@ -93,8 +94,8 @@ def _convert(value: Any, kind: Any) -> Any:
             return [_convert(item, parts[0]) for item in value]
     elif kind in (int, float):
         largest = LARGEST_WHOLE if kind is int else sys.float_info.max
-        is_number = isinstance(value, int | float) and not isinstance(value, bool)
-        if is_number and abs(value) <= largest and (kind is float or value == int(value)):
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if is_number and abs(value) <= largest and (kind is float or value % 1 == 0):
             return kind(value)
     elif kind is str and type(value) is int:  # The command line reads a name like 2024 as a number.
         return str(value)

@@ -1,5 +1,6 @@
 """A problem instance: what a search may see, and apart from that, what scoring needs."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
@@ -28,6 +29,15 @@ class Answers:
 
 
 @dataclass(frozen=True)
+class Verdict:
+    """A run's answer, checked from scratch and put in the user's terms."""
+
+    metrics: dict[str, float]
+    message: str = ""
+    rows: Sequence[Sequence[Any]] = ()  # For a file of its own.
+
+
+@dataclass(frozen=True)
 class Problem:
     identity: dict[str, Any]  # `name`, and what tells the instance from others of that name.
     encoding: Encoding
@@ -35,3 +45,8 @@ class Problem:
     budget: Budget  # The default: a benchmark's own protocol.
     maximise: bool = False
     answers: Answers | None = None
+    start: Array | None = None  # A first guess, which joins the first population.
+    ideal: float | None = None  # A value that the instance itself proves unbeatable. It ends a run.
+    # From a solution of ideal value, the next instance to try with the rest of the budget, if any.
+    harder: "Callable[[Array], Problem | None] | None" = None
+    verify: Callable[[Array], Verdict] | None = None

@@ -1,11 +1,12 @@
 """What each group of components must offer. Neighbours know each other by these alone.
 
-Any component may also have `check(encoding)`, which raises `Unfit` before a search starts.
+Any component may also have `check(encoding)` and `check_objective(objective)`, which raise `Unfit`
+before a search starts.
 """
 
 from typing import Any, Protocol
 
-from memopt.core.arrays import Array, Rng
+from memopt.core.arrays import Array, Record, Rng
 from memopt.core.climb import Climb
 from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
@@ -113,3 +114,25 @@ class Niching(Protocol):
         """The ND to move to, ahead of the plan, when every niche is barred."""
 
     def niches(self, encoding: Any, nd: int) -> Niches: ...
+
+
+class SpacingControl(Protocol):
+    """Sets the spacing algorithm's `radius` and `max_rejects`, which are fields of its record."""
+
+    def start(self, encoding: Encoding) -> Record:
+        """Called from Python."""
+
+    def review(
+        self, control: Record, least: float, mean: float, rejects: int, mutated: bool
+    ) -> None:
+        """React to the population's spacing, and to what the last offspring cost."""
+
+
+class Flips(Protocol):
+    """An objective on bits that knows the effect of a flip, for a solution that it tracks."""
+
+    def track(self, x: Array) -> None: ...
+
+    def value_if_flipped(self, x: Array, i: int) -> float: ...
+
+    def flip(self, x: Array, i: int) -> None: ...

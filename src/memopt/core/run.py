@@ -1,5 +1,6 @@
 """One run of a scheme on a problem: its generator, evaluator and clock."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -8,12 +9,14 @@ from memopt.core.arrays import Array
 from memopt.core.budget import Budget
 from memopt.core.compiler import search_clock
 from memopt.core.encodings import Real
-from memopt.core.evaluator import Evaluator
+from memopt.core.evaluator import Evaluator, new_tally
 from memopt.core.opaque import hide_type
 from memopt.core.population import Solution
 from memopt.core.problem import Noisy, Problem
 
-LONGEST_SLICE = 1000
+STEP_EVALUATIONS = 1000  # The length of a step, in a scheme whose loop has no longer unit.
+FIRST_SLICE, LONGEST_SLICE = 32, 50_000
+SLICE_SECONDS = 0.02
 
 
 class Run:
@@ -23,16 +26,32 @@ class Run:
         self, problem: Problem, budget: Budget, seed: int, watch: Callable[[float], None]
     ) -> None:
         self.rng = np.random.default_rng(seed)
-        self.encoding = problem.encoding
-        objective = problem.objective
+        self._budget, self._limits = budget, budget.limits()
+        self._watch = watch
+        self._slice_lengths: dict[object, int] = {}
+        self._tally = new_tally(budget)
+        self.take_up(problem)
+        self._start = search_clock()
+
+    def take_up(self, problem: Problem) -> None:
+        """Turn to a problem, with what is left of the budget."""
+        self.encoding, self.first_guess, objective = (
+            problem.encoding,
+            problem.start,
+            problem.objective,
+        )
         if isinstance(objective, Noisy):
             objective = objective.drawing_from(self.rng)
         if isinstance(self.encoding, Real):
             objective = hide_type(objective)
-        self.evaluator = Evaluator.of(self.encoding, objective, problem.maximise, budget)
-        self._limits = budget.limits()
-        self._watch = watch
-        self._start = search_clock()
+        sign = -1.0 if problem.maximise else 1.0
+        targets = [
+            sign * value for value in (self._budget.target, problem.ideal) if value is not None
+        ]
+        self._tally["best"], self._tally["target"] = math.inf, max(targets, default=-math.inf)
+        self.evaluator = Evaluator(
+            self.encoding, objective, sign, self._tally, self.encoding.blank(1)[0]
+        )
 
     @property
     def seconds(self) -> float:
@@ -40,7 +59,7 @@ class Run:
 
     @property
     def evaluations(self) -> int:
-        return int(self.evaluator.tally["evaluations"])
+        return int(self._tally["evaluations"])
 
     @property
     def progress(self) -> float:
@@ -49,8 +68,7 @@ class Run:
 
     @property
     def stop_reason(self) -> str | None:
-        tally = self.evaluator.tally
-        if tally["best"] <= tally["target"]:
+        if self._tally["best"] <= self._tally["target"]:
             return "target"
         for name in self._limits:
             if self._spent(name) >= 1 and self.evaluations:  # Every run has some result.
@@ -61,17 +79,23 @@ class Run:
     def finished(self) -> bool:
         return self.stop_reason is not None
 
-    def slices(self, work: int, longest: int = LONGEST_SLICE) -> Iterator[int]:
-        """Cut work into phases so short that Ctrl-C and time limits act within a second."""
+    def slices(self, work: int, phase: object) -> Iterator[int]:
+        """Cut a phase's work into calls so short that Ctrl-C and time limits act at once.
+
+        Their length follows the clock, so a phase's result must not depend on where it is cut.
+        """
         while work > 0 and not self.finished:
-            yield min(work, longest)
-            work -= longest
+            length, start = min(work, self._slice_lengths.get(phase, FIRST_SLICE)), self.seconds
+            yield length
+            work -= length
+            fitting = length * SLICE_SECONDS / max(self.seconds - start, 1e-9)
+            self._slice_lengths[phase] = 1 + int(min(fitting, 4 * length, LONGEST_SLICE))
             self._watch(self.progress)
 
-    def spans(self, items: int, longest: int = LONGEST_SLICE) -> Iterator[tuple[int, int]]:
+    def spans(self, items: int, phase: object) -> Iterator[tuple[int, int]]:
         """As `slices`, but as the start and the stop of each."""
         start = 0
-        for count in self.slices(items, longest):
+        for count in self.slices(items, phase):
             yield start, start + count
             start += count
 
@@ -79,5 +103,5 @@ class Run:
         return Solution(x.copy(), float(f), self.evaluations, self.seconds)
 
     def _spent(self, name: str) -> float:
-        used = self.seconds if name == "seconds" else int(self.evaluator.tally[name])
+        used = self.seconds if name == "seconds" else int(self._tally[name])
         return used / self._limits[name]

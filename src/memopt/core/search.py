@@ -58,24 +58,46 @@ def solve(
     seed: int,
     watch: Callable[[float], None] = lambda progress: None,
 ) -> Outcome:
-    run = Run(problem, budget.or_default(problem.budget), seed, watch)
-    evaluator = run.evaluator
-    state = scheme.start(run)
-    curves: dict[str, list[float]] = {}
-    due = 0.0
-    while True:
-        stop_reason = run.stop_reason
-        if stop_reason or run.progress >= due:
-            best_f = evaluator.sign * float(evaluator.tally["best"])
-            point = {"evaluations": run.evaluations, "best_f": best_f, **state.gauges(run)}
-            for name, value in point.items():
-                curves.setdefault(name, []).append(value)
-            due = run.progress + 1 / CURVE_POINTS
-        if stop_reason:
+    run, curves = Run(problem, budget.or_default(problem.budget), seed, watch), _Curves()
+    outcome = solved = _search(scheme, run, curves)
+    while problem.harder and outcome.best.f == problem.ideal:
+        solved, harder = outcome, problem.harder(outcome.best.x)
+        if harder is None:
+            return outcome
+        run.take_up(problem := harder)
+        if run.finished:
             break
+        outcome = _search(scheme, run, curves)
+    # If the last instance was too hard, the answer is that of the one before.
+    best = replace(solved.best, evaluations=run.evaluations, seconds=run.seconds)
+    stop_reason = run.stop_reason or outcome.stop_reason
+    return replace(outcome, best=best, optima=solved.optima, stop_reason=stop_reason)
+
+
+def _search(scheme: Scheme, run: Run, curves: "_Curves") -> Outcome:
+    evaluator, state = run.evaluator, scheme.start(run)
+    while not (stop_reason := run.stop_reason):
+        if run.progress >= curves.due:
+            curves.add(run, state)
         scheme.step(run, state)
+    curves.add(run, state)
 
     best = run.solution(evaluator.best_x, evaluator.tally["best"])
     optima = distinct(run.encoding, [*state.offer(run), best])
     best, *optima = (replace(s, f=evaluator.sign * s.f + 0.0) for s in (best, *optima))
-    return Outcome(best, optima, stop_reason, state.totals(), curves)
+    iterations = int(evaluator.tally["ls_iterations"])
+    totals = state.totals() | ({"ls_iterations": iterations} if iterations else {})
+    return Outcome(best, optima, stop_reason, totals, curves.values)
+
+
+class _Curves:
+    def __init__(self) -> None:
+        self.values: dict[str, list[float]] = {}
+        self.due = 0.0
+
+    def add(self, run: Run, state: State) -> None:
+        best_f = run.evaluator.sign * float(run.evaluator.tally["best"])
+        point = {"evaluations": run.evaluations, "best_f": best_f, **state.gauges(run)}
+        for name, value in point.items():
+            self.values.setdefault(name, []).append(value)
+        self.due = run.progress + 1 / CURVE_POINTS

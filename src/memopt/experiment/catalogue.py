@@ -10,7 +10,15 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the configs inside the package. A checkout has them at its root.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
 
-COMPONENT_GROUPS = ("selection", "crossover", "mutation", "local_search", "niching", "replacement")
+COMPONENT_GROUPS = (
+    "selection",
+    "crossover",
+    "mutation",
+    "local_search",
+    "niching",
+    "replacement",
+    "diversity",
+)
 GROUPS = ("algo", "problem", "tracking", *COMPONENT_GROUPS)
 
 

@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from memopt.core.errors import InputError
+from memopt.core.errors import InputError, InputWarning
 from memopt.experiment.catalogue import CONF
 from memopt.experiment.job import run_job
 from memopt.experiment.overrides import explain, normalise
@@ -44,7 +45,11 @@ def _task(config: DictConfig) -> None:
     context = HydraConfig.get()
     try:
         resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-        job = wire(resolved, context.runtime.choices, list(context.overrides.task))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            job = wire(resolved, context.runtime.choices, list(context.overrides.task))
+        for warning in caught:
+            logging.getLogger("memopt").warning("Warning: %s", warning.message)
         run_job(job, Path(context.runtime.output_dir))
     except (InputError, OmegaConfBaseException, OSError) as error:
         logging.getLogger("memopt").error("Error: %s", error)

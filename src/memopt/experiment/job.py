@@ -29,4 +29,6 @@ def run_job(job: Job, folder: Path) -> None:
             raise
         recorder.put_in_order()
         print(summarise(recorder.records))
+        for _, verdict in sorted(recorder.verdicts.items()):
+            print(verdict)
         print(f"\nResults: {recorder.results}", flush=True)

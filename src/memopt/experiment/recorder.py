@@ -1,5 +1,6 @@
 """What a job writes to its folder."""
 
+import csv
 import json
 import math
 from pathlib import Path
@@ -9,7 +10,7 @@ from memopt import __version__
 from memopt.analysis.records import CURVES, FORMAT, JOB, RESULTS, Record
 from memopt.analysis.scoring import score
 from memopt.core.errors import InputError
-from memopt.core.problem import Problem
+from memopt.core.problem import Problem, Verdict
 from memopt.core.search import Outcome
 from memopt.experiment.tracking import without_credentials
 from memopt.experiment.wiring import Job
@@ -19,6 +20,7 @@ class Recorder:
     def __init__(self, job: Job, folder: Path) -> None:
         self.job, self.folder, self.results = job, folder, folder / RESULTS
         self.records: list[Record] = []  # Without their solutions, which may be large.
+        self.verdicts: dict[int, str] = {}
         if self.results.exists() and self.results.stat().st_size:
             raise InputError(
                 f"{self.results} holds an earlier job's results. "
@@ -35,6 +37,8 @@ class Recorder:
         if problem.answers:
             xs, fs = [s.x for s in outcome.optima], [s.f for s in outcome.optima]
             metrics |= score(problem.answers, problem.maximise, xs, fs)
+        verdict = problem.verify(outcome.best.x) if problem.verify else Verdict({})
+        metrics |= verdict.metrics
         run = {"format": FORMAT, "algo": self.job.algo, "seed": seed, "problem": problem.identity}
         record = run | {
             "best_f": _finite(outcome.best.f),
@@ -51,6 +55,8 @@ class Recorder:
         _append(self.results, record | solutions)
         self.records.append(record)
         _append(self.folder / CURVES, run | {"curves": curves})
+        if verdict.message:
+            self._write_answer(problem, seed, verdict)
         if self.job.settings.competition_files:
             self._write_competition_file(problem, seed, outcome)
 
@@ -66,6 +72,13 @@ class Recorder:
             lines, draft = path.read_bytes().splitlines(keepends=True), path.with_suffix(".draft")
             draft.write_bytes(b"".join(lines[i] for i in order))
             draft.replace(path)
+
+    def _write_answer(self, problem: Problem, seed: int, verdict: Verdict) -> None:
+        # Not .csv, as a spreadsheet would open that and run a vertex's name as a formula.
+        path = self.folder / f"{problem.identity['name']}-seed{seed}.txt"
+        with path.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file, delimiter="\t", lineterminator="\n").writerows(verdict.rows)
+        self.verdicts[seed] = f"Seed {seed}: {verdict.message} Written to {path.name}."
 
     def _write_competition_file(self, problem: Problem, seed: int, outcome: Outcome) -> None:
         run = seed - self.job.settings.seed + 1

@@ -7,7 +7,6 @@ from pkgutil import resolve_name
 from typing import Annotated, Any
 
 from memopt.core.budget import Budget
-from memopt.core.encodings import Encoding
 from memopt.core.errors import InputError, Unfit, suggest
 from memopt.core.parameters import Natural, Range, annotations, checked
 from memopt.core.problem import Problem
@@ -55,7 +54,7 @@ def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Seque
     made = instantiate(config, "problem")
     problems = [made] if isinstance(made, Problem) else list(made)
 
-    assembly = _Assembly(config, choices, [problem.encoding for problem in problems])
+    assembly = _Assembly(config, choices, problems)
     try:
         scheme = assembly.node(config, "scheme")
     except Unfit as reason:
@@ -122,9 +121,9 @@ class _Assembly:
     """Builds a node, and fills each parameter that is named after a group from that group."""
 
     def __init__(
-        self, config: Mapping[str, Any], choices: Mapping[str, Any], encodings: list[Encoding]
+        self, config: Mapping[str, Any], choices: Mapping[str, Any], problems: list[Problem]
     ) -> None:
-        self.config, self.choices, self.encodings = config, choices, encodings
+        self.config, self.choices, self.problems = config, choices, problems
         self.title = f"algo={choices['algo']} on problem={choices.get('problem')}"
         self.parts: dict[str, Any] = {}
 
@@ -137,9 +136,11 @@ class _Assembly:
                 values[group] = self._part(group, wanted)
         built = build(target, values, f"{key}.")
         _require_methods(built, protocol)
-        if hasattr(built, "check"):
-            for encoding in self.encodings:
-                built.check(encoding)
+        for problem in self.problems:
+            if hasattr(built, "check"):
+                built.check(problem.encoding)
+            if hasattr(built, "check_objective"):
+                built.check_objective(problem.objective)
         return built
 
     def _part(self, group: str, protocol: Any) -> Any:

@@ -1,11 +1,26 @@
 """Local searches."""
 
+from memopt.local_search.clique_tabu import CliqueTabu
 from memopt.local_search.cmaes import Cmaes
 from memopt.local_search.mts_ls2 import MtsLs2
 from memopt.local_search.none import NoLocalSearch
 from memopt.local_search.pycma import PyCma
 from memopt.local_search.scipy_methods import Lbfgsb, NelderMead
 from memopt.local_search.solis_wets import SolisWets
+from memopt.local_search.steepest_descent import SteepestDescent
+from memopt.local_search.tabucol import TabuCol
 from memopt.local_search.xhc import Xhc
 
-__all__ = ["Cmaes", "Lbfgsb", "MtsLs2", "NelderMead", "NoLocalSearch", "PyCma", "SolisWets", "Xhc"]
+__all__ = [
+    "CliqueTabu",
+    "Cmaes",
+    "Lbfgsb",
+    "MtsLs2",
+    "NelderMead",
+    "NoLocalSearch",
+    "PyCma",
+    "SolisWets",
+    "SteepestDescent",
+    "TabuCol",
+    "Xhc",
+]

@@ -7,6 +7,7 @@ from memopt.schemes.families import FamilyCompetition, GenerationGap
 from memopt.schemes.ls_chains import LsChains
 from memopt.schemes.restarts import Restarts
 from memopt.schemes.ring_swarm import RingSwarm
+from memopt.schemes.spacing import Spacing
 from memopt.schemes.steady_state import SteadyState
 
 __all__ = [
@@ -18,5 +19,6 @@ __all__ = [
     "LsChains",
     "Restarts",
     "RingSwarm",
+    "Spacing",
     "SteadyState",
 ]

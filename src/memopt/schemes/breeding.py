@@ -25,7 +25,7 @@ class Breeder(NamedTuple):
 
     def breed(self, run: Run, niches: Niches, population: Population, evaluations: int) -> None:
         x = run.encoding.blank(1)[0]
-        for count in run.slices(evaluations):
+        for count in run.slices(evaluations, _breed):
             _breed(run.evaluator, self, niches, population, x, count, run.rng)
 
     def conceive(

@@ -6,7 +6,6 @@ from typing import Annotated
 import numpy as np
 
 from memopt.core.arrays import Array, Rng
-from memopt.core.climb import BEST, MATE, Climb
 from memopt.core.compiler import phase
 from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
@@ -16,14 +15,14 @@ from memopt.core.protocols import Crossover, LocalSearch, Replacement
 from memopt.core.run import Run
 from memopt.core.search import State
 from memopt.schemes.breeding import admit, evaluate_offspring
-from memopt.schemes.climbing import begin_beside_mate, new_climb, stretch
+from memopt.schemes.refiner import Refiner
 from memopt.schemes.seeding import random_population, restart
 
 
 @dataclass
 class ChcState(State):
     brood: Population
-    climb: Climb
+    refiner: Refiner
     threshold: float  # As a share of the diameter.
     restarts: int = 0
 
@@ -52,7 +51,10 @@ class Chc:
         population = random_population(run, self.population_size)
         brood = Population.blank(run.encoding, self.population_size)
         return ChcState(
-            population, brood, new_climb(run.encoding, self.local_search), self.threshold
+            population,
+            brood,
+            Refiner.of(run.encoding, self.local_search, self.ls_evaluations),
+            self.threshold,
         )
 
     def step(self, run: Run, state: ChcState) -> None:
@@ -63,10 +65,10 @@ class Chc:
         couples = couples[: _drop_relatives(run.encoding, population, couples, gap)]
         parents = np.concatenate([couples, couples[:, ::-1]])  # Each couple has two children.
         born = 0
-        for span in run.spans(len(parents)):
+        for span in run.spans(len(parents), _cross):
             born = _cross(run.evaluator, self.crossover, population, parents, brood, span, rng)
         for child in np.flatnonzero(rng.random(born) < self.ls_probability).tolist():
-            self._refine(run, state, child)
+            state.refiner.refine(run, population, brood, child)
 
         if not _survive(run.encoding, self.replacement, population, parents[:born], brood, rng):
             state.threshold *= self.decay
@@ -74,14 +76,6 @@ class Chc:
             restart(run, population)
             state.threshold = self.threshold
             state.restarts += 1
-
-    def _refine(self, run: Run, state: ChcState, child: int) -> None:
-        pair = state.climb.pair
-        pair.take(BEST, state.brood, child)
-        pair.take(MATE, state.population, state.population.best())
-        begin_beside_mate(run.encoding, self.local_search, state.climb)
-        stretch(run, self.local_search, state.climb, self.ls_evaluations)
-        state.brood.take(child, pair, BEST)
 
 
 @phase

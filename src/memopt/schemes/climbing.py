@@ -1,6 +1,6 @@
 """How a scheme starts and drives a local search."""
 
-from memopt.core.arrays import Rng, fill
+from memopt.core.arrays import Rng
 from memopt.core.climb import BEST, MATE, Climb
 from memopt.core.compiler import jit, phase
 from memopt.core.encodings import Encoding
@@ -36,18 +36,12 @@ def begin(encoding: Encoding, local_search: LocalSearch, climb: Climb, niches: N
     local_search.begin(encoding, climb)
 
 
-@phase
-def begin_beside_mate(encoding: Encoding, local_search: LocalSearch, climb: Climb) -> None:
-    """The same, in a scheme without niches: the first step goes by the distance to the mate."""
-    fill(climb.reach, encoding.distance(climb.pair.xs[BEST], climb.pair.xs[MATE]))
-    local_search.begin(encoding, climb)
-
-
 def stretch(run: Run, local_search: LocalSearch, climb: Climb, evaluations: int) -> float:
     """Advance a climb, and return what it gained."""
     before = float(climb.value())
-    for count in run.slices(evaluations):
-        _advance(run.evaluator, local_search, climb, count, run.rng)
+    for count in run.slices(evaluations, _advance):
+        if _advance(run.evaluator, local_search, climb, count, run.rng) < count:
+            break
     after = float(climb.value())
     return before - after if after < before else 0.0
 
@@ -55,5 +49,15 @@ def stretch(run: Run, local_search: LocalSearch, climb: Climb, evaluations: int)
 @phase
 def _advance(
     evaluator: Evaluator, local_search: LocalSearch, climb: Climb, evaluations: int, rng: Rng
-) -> None:
+) -> int:
+    return advance(evaluator, local_search, climb, evaluations, rng)
+
+
+@jit
+def advance(
+    evaluator: Evaluator, local_search: LocalSearch, climb: Climb, evaluations: int, rng: Rng
+) -> int:
+    """Returns the evaluations spent, which are fewer only if the search or the run has ended."""
+    before = evaluator.tally["evaluations"]
     local_search.advance(evaluator, climb, evaluations, rng)
+    return evaluator.tally["evaluations"] - before

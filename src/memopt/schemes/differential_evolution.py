@@ -28,7 +28,7 @@ class DifferentialEvolution(NamedTuple):
 
     def step(self, run: Run, state: State) -> None:
         scratch = (self.mutation.allocate(state.population), *run.encoding.blank(2))
-        for targets in run.spans(self.population_size):
+        for targets in run.spans(self.population_size, _evolve):
             _evolve(run.evaluator, self, state.population, scratch, targets, run.rng)
 
 

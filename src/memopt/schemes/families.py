@@ -10,7 +10,7 @@ from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import PopulationSize, SampleSize
 from memopt.core.population import Child, Population
 from memopt.core.protocols import Crossover, FamilyReplacement, Mutation, Replacement, Selection
-from memopt.core.run import LONGEST_SLICE, Run
+from memopt.core.run import STEP_EVALUATIONS, Run
 from memopt.core.search import State
 from memopt.schemes.breeding import admit, evaluate_offspring, vary
 from memopt.schemes.seeding import random_population
@@ -37,7 +37,7 @@ class GenerationGap(NamedTuple):
         return FamilyState(random_population(run, self.population_size), family)
 
     def step(self, run: Run, state: FamilyState) -> None:
-        for count in run.slices(math.ceil(LONGEST_SLICE / self.offspring)):
+        for count in run.slices(math.ceil(STEP_EVALUATIONS / self.offspring), _raise_families):
             _raise_families(run.evaluator, self, state.population, state.family, count, run.rng)
 
 
@@ -77,7 +77,7 @@ class FamilyCompetition(NamedTuple):
         return FamilyState(random_population(run, self.population_size), family)
 
     def step(self, run: Run, state: FamilyState) -> None:
-        for fathers in run.spans(self.population_size, math.ceil(LONGEST_SLICE / self.offspring)):
+        for fathers in run.spans(self.population_size, _compete):
             _compete(run.evaluator, self, state.population, state.family, fathers, run.rng)
 
 

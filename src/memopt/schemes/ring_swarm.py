@@ -45,7 +45,7 @@ class RingSwarm(NamedTuple):
         return SwarmState(bests, Particles(bests.xs.copy(), np.zeros_like(bests.xs)))
 
     def step(self, run: Run, state: SwarmState) -> None:
-        for span in run.spans(self.population_size):
+        for span in run.spans(self.population_size, _fly):
             _fly(run.evaluator, self, state.population, state.particles, span, run.rng)
 
 

@@ -14,12 +14,14 @@ from memopt.core.run import Run
 def random_population(run: Run, size: int) -> Population:
     """Members that the budget does not reach keep an infinite fitness."""
     population = Population.blank(run.encoding, size)
-    randomise(run, population, range(size))
+    if run.first_guess is not None:
+        _adopt(run.evaluator, population, run.first_guess)
+    randomise(run, population, range(run.first_guess is not None, size))
     return population
 
 
 def randomise(run: Run, population: Population, slots: Sequence[int]) -> None:
-    for start, stop in run.spans(len(slots)):
+    for start, stop in run.spans(len(slots), _randomise):
         _randomise(run.evaluator, population, np.array(slots[start:stop], np.int64), run.rng)
 
 
@@ -27,6 +29,11 @@ def restart(run: Run, population: Population) -> None:
     """Keep the best member only."""
     best = population.best()
     randomise(run, population, [slot for slot in range(population.size()) if slot != best])
+
+
+@phase
+def _adopt(evaluator: Evaluator, population: Population, x: Array) -> None:
+    population.put(0, x, evaluator.evaluate(x))
 
 
 @phase

@@ -3,41 +3,35 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from memopt.core.arrays import Record, Rng, new_record
-from memopt.core.climb import BEST, MATE, Climb
+from memopt.core.arrays import Rng
+from memopt.core.climb import BEST, MATE
 from memopt.core.compiler import component, phase
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Fraction
 from memopt.core.population import Child, Population
-from memopt.core.protocols import LocalSearch, Niches
-from memopt.core.run import LONGEST_SLICE, Run
+from memopt.core.protocols import Niches
+from memopt.core.run import STEP_EVALUATIONS, Run
 from memopt.schemes.breeding import Breeder
-from memopt.schemes.climbing import begin, new_climb
+from memopt.schemes.climbing import begin
 from memopt.schemes.memetic import Memetic, NichedState
-
-_PENDING = np.dtype([(name, np.int64) for name in ("owed", "first_parent", "second_parent")])
-
-
-@component
-class Refiner(NamedTuple):
-    local_search: LocalSearch
-    evaluations: int
-    probability: float
-    adaptive: bool
-    climb: Climb  # It holds the present offspring.
-    pending: Record  # A long search goes on in the next phase, for the evaluations it is `owed`.
-
-    def chooses(self, f: float, population: Population, rng: Rng) -> bool:
-        """Section 5.4."""
-        is_promising = self.adaptive and f < population.fs[population.worst()]
-        return is_promising or rng.random() < self.probability
+from memopt.schemes.refiner import Refiner
 
 
 @dataclass
 class RefiningState(NichedState):
     refiner: Refiner
+
+
+@component
+class Chances(NamedTuple):
+    """Which offspring are refined (section 5.4)."""
+
+    probability: float
+    adaptive: bool
+
+    def choose(self, f: float, population: Population, rng: Rng) -> bool:
+        is_promising = self.adaptive and f < population.fs[population.worst()]
+        return is_promising or rng.random() < self.probability
 
 
 @dataclass(frozen=True)
@@ -46,44 +40,39 @@ class SteadyState(Memetic):
     adaptive: bool  # Whether an offspring that beats the worst member is always refined.
 
     def start(self, run: Run) -> RefiningState:
-        search, climb = self.local_search, new_climb(run.encoding, self.local_search)
-        plan = self.ls_evaluations, self.ls_probability, self.adaptive
-        refiner = Refiner(search, *plan, climb, new_record(_PENDING))
+        refiner = Refiner.of(run.encoding, self.local_search, self.ls_evaluations)
         return RefiningState(*self.first_state(run), refiner)
 
     def step(self, run: Run, state: RefiningState) -> None:
         state.divide(run, self.niching)
-        breeder, refiner = self.breeder(), state.refiner
-        for work in run.slices(LONGEST_SLICE):
-            _evolve(run.evaluator, breeder, refiner, state.niches, state.population, work, run.rng)
+        operators = self.breeder(), Chances(self.ls_probability, self.adaptive), state.refiner
+        for work in run.slices(STEP_EVALUATIONS, _evolve):
+            _evolve(run.evaluator, operators, state.niches, state.population, work, run.rng)
 
 
 @phase
 def _evolve(
     evaluator: Evaluator,
-    breeder: Breeder,
-    refiner: Refiner,
+    operators: tuple[Breeder, Chances, Refiner],
     niches: Niches,
     population: Population,
     work: int,
     rng: Rng,
 ) -> None:
+    breeder, chances, refiner = operators
     encoding, pair, pending = evaluator.encoding, refiner.climb.pair, refiner.pending
     while work > 0 and (pending["owed"] or evaluator.may_breed()):
         if not pending["owed"]:
             f, first, second = breeder.conceive(evaluator, niches, population, pair.xs[BEST], rng)
-            pair.fs[BEST], pending["first_parent"], pending["second_parent"] = f, first, second
+            refiner.hold(f, first, second)
             work -= 1
-            if refiner.chooses(f, population, rng):
+            if chances.choose(f, population, rng):
                 pair.take(MATE, population, population.best())
                 begin(encoding, refiner.local_search, refiner.climb, niches)
                 pending["owed"] = refiner.evaluations
 
         if pending["owed"]:
-            evaluations = min(pending["owed"], work)
-            refiner.local_search.advance(evaluator, refiner.climb, evaluations, rng)
-            work -= evaluations
-            pending["owed"] -= evaluations
+            work -= refiner.proceed(evaluator, work, rng)
             if pending["owed"]:
                 return
             # Lines 10 and 11: one of the pair takes the best member's slot, if both beat it.

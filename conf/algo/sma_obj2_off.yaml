@@ -1,0 +1,6 @@
+# @package _global_
+# SMA without its second objective: replacement ignores the spacing.
+defaults:
+  - sma
+  - _self_
+  - override /replacement: roulette

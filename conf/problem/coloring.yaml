@@ -1,0 +1,17 @@
+# @package _global_
+defaults:
+  - override /crossover: gpx
+  - override /mutation: perturb
+  - override /local_search: tabucol
+problem:
+  _target_: memopt.problems.coloring.instances
+  k: null  # Without it, k falls from a greedy colouring's until the budget ends.
+  path: null  # A graph file. Without it, a random graph of the three values below.
+  vertices: 125
+  density: 0.5
+  instance_seed: 0
+# Porumbel, Hao and Glover, section 4.3.
+paper:
+  sma: {ls_evaluations: 100000, mutate_first: true}
+  spacing: {max_rejects: 50, reactive: true}
+  close_pair: {proportionate: true}

@@ -1,0 +1,10 @@
+# @package _global_
+defaults:
+  - override /crossover: uniform
+  - override /mutation: perturb
+  - override /local_search: steepest_descent
+problem:
+  _target_: memopt.problems.nk.instances
+  dim: 100
+  k: 6  # 2 to 11 in the paper.
+  instance_seed: 0

@@ -1,0 +1,1 @@
+"""memopt's functions for use from Python."""

@@ -1,0 +1,38 @@
+"""Composing a config from Python."""
+
+import copy
+import threading
+from functools import lru_cache
+from typing import Any
+
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_config_search_path
+from hydra.errors import HydraException
+from hydra.types import RunMode
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from memopt.core.errors import InputError
+from memopt.experiment.catalogue import CONF
+from memopt.experiment.overrides import explain, normalise
+
+_LOCK = threading.Lock()  # Hydra is not thread-safe.
+
+
+def compose(*overrides: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The resolved config, and each group's choice."""
+    with _LOCK:
+        try:
+            return copy.deepcopy(_compose(overrides))
+        except (HydraException, OmegaConfBaseException) as error:
+            raise InputError(explain(error, overrides)) from None
+
+
+@lru_cache(maxsize=256)
+def _compose(overrides: tuple[str, ...]) -> tuple[Any, Any]:
+    # `hydra.compose` would take over the global instance, which a caller's own app may be using.
+    loader = ConfigLoaderImpl(create_config_search_path(str(CONF)))
+    config = loader.load_configuration("config", list(map(normalise, overrides)), RunMode.RUN)
+    choices = dict(config.hydra.runtime.choices)
+    job = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+    return OmegaConf.to_container(job, resolve=True, throw_on_missing=True), choices

@@ -1,0 +1,1 @@
+"""Graphs: from files, from Python objects or generated, and greedy solutions on them."""

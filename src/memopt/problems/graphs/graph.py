@@ -1,0 +1,73 @@
+"""A graph with its vertices' own names."""
+
+import warnings
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+
+from memopt.core.adjacency import Adjacency
+from memopt.core.arrays import Array
+from memopt.core.budget import Budget
+from memopt.core.errors import InputError, InputWarning
+from memopt.core.parameters import Range
+
+MOST_VERTICES, MOST_EDGES = 5_000_000, 50_000_000
+Vertices = Annotated[int, Range(1, MOST_VERTICES)]
+
+
+@dataclass(frozen=True, repr=False)
+class Graph:
+    names: Sequence[Hashable]
+    edges: Array  # Distinct pairs of indices into `names`, sorted, the lower first.
+    origin: dict[str, Any]  # What identifies it in a result.
+
+    @staticmethod
+    def of(names: Sequence[Hashable], pairs: Any, source: str, origin: dict[str, Any]) -> "Graph":
+        """The same graph whatever the order, direction and repeats of the pairs."""
+        ends = np.asarray(pairs, np.int64).reshape(-1, 2)
+        check_size(source, len(names), len(ends))
+        low, high = ends.min(axis=1), ends.max(axis=1)
+        if (loops := low[low == high]).size:
+            warn(
+                f"{source}: self-loops are dropped ({loops.size} in all, "
+                f"the first at vertex {names[loops[0]]})."
+            )
+        keys = np.unique((low * len(names) + high)[low != high])
+        return Graph(names, np.column_stack(np.divmod(keys, max(1, len(names)))), origin)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return Adjacency.of(len(self.names), self.edges)
+
+    def short_budget(self) -> Budget:
+        """For a search with no goal to reach. A small graph needs much less than the seconds."""
+        return Budget(seconds=10, evaluations=1000 * len(self.names) ** 2)
+
+
+def check_size(source: str, vertices: int, edges: int) -> None:
+    for count, limit, what in (vertices, MOST_VERTICES, "vertices"), (edges, MOST_EDGES, "edges"):
+        if count > limit:
+            raise InputError(f"{source}: {count} {what} are more than the limit of {limit:,}.")
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def random_graph(vertices: int, density: float, seed: int) -> Graph:
+    """Each pair is an edge with this probability. It leaps from edge to edge over the others."""
+    pairs = vertices * (vertices - 1) // 2
+    source = f"problem.vertices={vertices} with problem.density={density}"
+    check_size(source, vertices, int(pairs * density))
+    count = int(pairs * density + 10 * (pairs * density) ** 0.5 + 10) if density else 0
+    with np.errstate(divide="ignore", over="ignore"):
+        leaps = np.log1p(-np.random.default_rng(seed).random(count)) / np.log1p(-density)
+    ranks = np.cumsum(np.floor(leaps) + 1) - 1
+    ranks = ranks[ranks < pairs].astype(np.int64)
+    high = ((1 + np.sqrt(1 + 8 * ranks)) / 2).astype(np.int64)
+    ends = np.column_stack([ranks - high * (high - 1) // 2, high])
+    origin = {"density": density, "instance_seed": seed}
+    return Graph.of(range(1, vertices + 1), ends, source, origin)
