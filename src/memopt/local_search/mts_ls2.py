@@ -11,9 +11,11 @@ from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive, Share
 
-_COUNTS = ("tried", "moving", "first")
+NEGLIGIBLE = 1e-12  # As a share of the value.
 _NUMBERS = np.dtype(
-    [("range", float), ("length", float), ("improved", bool)] + [(n, np.int64) for n in _COUNTS]
+    [("range", float), ("length", float)]
+    + [(name, bool) for name in ("improved", "mattered", "is_reset")]
+    + [(name, np.int64) for name in ("tried", "moving", "first")]
 )
 
 
@@ -29,7 +31,8 @@ class Sweep(NamedTuple):
 class MtsLs2(NamedTuple):
     """A move adds ±SR, and if that fails, half as much the other way.
 
-    A sweep is D moves, and one that gains nothing halves SR.
+    A sweep is D moves, and one that gains nothing halves SR. When SR is too small to change the
+    value, it is reset to the longest step, as in Tseng and Chen's original.
     """
 
     step: Positive  # The first SR, as a share of the niche.
@@ -46,7 +49,8 @@ class MtsLs2(NamedTuple):
     def begin(self, encoding: Real, climb: Climb) -> None:
         numbers = climb.memory.numbers
         numbers["range"], numbers["length"] = 1.0, 1.0
-        numbers["tried"], numbers["improved"] = 0, False
+        numbers["tried"] = 0
+        numbers["improved"] = numbers["mattered"] = numbers["is_reset"] = False
 
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         encoding, sweep, numbers = evaluator.encoding, climb.memory, climb.memory.numbers
@@ -59,7 +63,9 @@ class MtsLs2(NamedTuple):
             for i in sweep.variables[numbers["first"] : numbers["first"] + numbers["moving"]]:
                 step = numbers["length"] * numbers["range"] * sweep.steps[i]
                 sweep.trial[i] = encoding.clip(i, sweep.trial[i] + step)
-            is_better = climb.offer(sweep.trial, evaluator.evaluate(sweep.trial))
+            f = evaluator.evaluate(sweep.trial)
+            numbers["mattered"] |= abs(f - climb.value()) > NEGLIGIBLE * abs(f)
+            is_better = climb.offer(sweep.trial, f)
             numbers["improved"] |= is_better
             numbers["length"] = 1.0 if is_better or numbers["length"] < 0 else -0.5
 
@@ -68,14 +74,19 @@ class MtsLs2(NamedTuple):
         variables = sweep.variables
         some = max(1, int(self.share * variables.size + 0.5))
         if numbers["tried"] == variables.size:
-            numbers["range"] *= 1.0 if numbers["improved"] else 0.5
-            numbers["tried"], numbers["improved"] = 0, False
+            if not numbers["mattered"]:
+                numbers["range"], numbers["is_reset"] = 1.0, True
+            elif not numbers["improved"]:
+                numbers["range"] /= 2
+            numbers["tried"], numbers["improved"], numbers["mattered"] = 0, False, False
         first, moving = (0, some) if self.together else (numbers["tried"], 1)
         for k in range(first, first + moving):
             other = k + pick(variables.size - k, rng)
             variables[k], variables[other] = variables[other], variables[k]
             i = variables[k]
-            unit = min(self.step * climb.scale(encoding, i), self.longest_step * encoding.width(i))
+            unit = self.longest_step * encoding.width(i)
+            if not numbers["is_reset"]:
+                unit = min(unit, self.step * climb.scale(encoding, i))
             sweep.steps[i] = unit if rng.random() < 0.5 else -unit
         numbers["first"], numbers["moving"] = first, moving
         numbers["tried"] += 1
