@@ -1,6 +1,6 @@
 """TabuCol (Hertz and de Werra), with Galinier and Hao's conflict table and tenure."""
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from memopt.core.encodings import Encoding, Partition, require
 from memopt.core.errors import Unfit
 from memopt.core.evaluator import Evaluator
 from memopt.core.lanes import LANES, lanes_at_most, lowest_bit
-from memopt.core.parameters import Count, NonNegative
+from memopt.core.parameters import Range
 
 # An iteration looks at no more of the conflicting vertices, or a large graph's would take long.
 MOST_CANDIDATES = 512
+LONGEST_SEARCH = 2**30
 NO_MOVE = -1
 _NUMBERS = np.dtype([(name, np.int64) for name in ("iteration", "conflicts", "conflicting")])
 
@@ -61,8 +62,8 @@ class Tables(NamedTuple):
 class TabuCol(NamedTuple):
     """A vertex may not return to a colour for random(tenure) + factor × conflicting iterations."""
 
-    tenure: Count
-    factor: NonNegative
+    tenure: Annotated[int, Range(1, 10**6)]
+    factor: Annotated[float, Range(0, 100)]
 
     def check(self, encoding: Encoding) -> None:
         require(encoding, Partition)
@@ -75,7 +76,10 @@ class TabuCol(NamedTuple):
         n, k = encoding.length, encoding.k
         clashes = np.zeros(n * k + LANES, np.int16 if n < 2**15 else np.int32)  # Small is fast.
         colours, conflicting, places = np.zeros((3, n), np.int32)
-        tabu_until, ties = np.zeros(n * k, np.int64), np.zeros(MOST_CANDIDATES * k, np.int64)
+        tabu_until, ties = (
+            np.zeros(n * k + LANES, np.int32),
+            np.zeros(MOST_CANDIDATES * k, np.int64),
+        )
         return Tables(
             k, new_record(_NUMBERS), colours, clashes, tabu_until, conflicting, places, ties
         )
@@ -98,6 +102,9 @@ class TabuCol(NamedTuple):
         while done < allowed and best > enough:
             done += 1
             numbers["iteration"] += 1
+            if numbers["iteration"] == LONGEST_SEARCH:  # So that the tabu table's 32 bits suffice.
+                numbers["iteration"] = 1
+                fill(tables.tabu_until, 0)
             move, change = _best_move(tables, best - numbers["conflicts"], rng)
             if move == NO_MOVE:
                 continue
@@ -118,27 +125,40 @@ class TabuCol(NamedTuple):
 @jit
 def _best_move(tables: Tables, aspiration: int, rng: Rng) -> tuple[int, int]:
     """One of the best moves, and its change. A tabu one must change by less than `aspiration`."""
-    k, clashes, iteration = tables.k, tables.clashes, tables.numbers["iteration"]
-    most, count = tables.colours.size, tables.numbers["conflicting"]
+    count = tables.numbers["conflicting"]
     first = pick(count - MOST_CANDIDATES + 1, rng) if count > MOST_CANDIDATES else 0
-    least, ties = most, 0
-    for v in tables.conflicting[first : min(count, first + MOST_CANDIDATES)]:
-        own = v * k + tables.colours[v]
-        present = signed(clashes[own])
-        for block in range(v * k, v * k + k, LANES):
-            promising = lanes_at_most(clashes, block, min(most, present + least))
-            promising &= (1 << min(LANES, v * k + k - block)) - 1
-            while promising:
-                move = block + lowest_bit(promising)
-                promising &= promising - 1
-                change = clashes[move] - present
-                if change > least or move == own:
-                    continue
-                if tables.tabu_until[move] < iteration or change < aspiration:
-                    ties = ties if change == least else 0
-                    tables.ties[ties], least = move, change
-                    ties += 1
+    candidates = tables.conflicting[first : min(count, first + MOST_CANDIDATES)]
+    # Nearly always some move adds no conflict, and a search for only those is quicker.
+    ties, least = _list_best_moves(tables, candidates, aspiration, 0)
+    if ties == 0:
+        ties, least = _list_best_moves(tables, candidates, aspiration, tables.colours.size)
     return (tables.ties[pick(ties, rng)], least) if ties else (NO_MOVE, 0)
+
+
+@jit
+def _list_best_moves(
+    tables: Tables, candidates: Array, aspiration: int, least: int
+) -> tuple[int, int]:
+    k, clashes, now = tables.k, tables.clashes, tables.numbers["iteration"]
+    ties, most = 0, tables.colours.size
+    for v in candidates:
+        row, colour = signed(v) * k, signed(tables.colours[np.uint64(v)])
+        present = signed(clashes[np.uint64(row + colour)])
+        for first in range(0, k, LANES):
+            moves = lanes_at_most(tables.tabu_until, row + first, now - 1)
+            moves |= lanes_at_most(clashes, row + first, max(-1, present + aspiration - 1))
+            moves &= lanes_at_most(clashes, row + first, max(-1, min(most, present + least)))
+            moves &= (1 << min(LANES, k - first)) - 1
+            moves &= ~(1 << colour - first) if first <= colour < first + LANES else -1
+            while moves:
+                move = row + first + lowest_bit(moves)
+                moves &= moves - 1
+                change = clashes[np.uint64(move)] - present
+                ties = 0 if change < least else ties
+                least = min(least, change)
+                tables.ties[np.uint64(ties)] = move
+                ties += change == least
+    return ties, least
 
 
 @jit
