@@ -8,11 +8,19 @@ import pytest
 from scipy import stats
 from support import population_of
 
-from memopt.core import Real
+from memopt.core import Bits, Partition, Real
 from memopt.core.population import NOBODY, Child
-from memopt.crossover import Binomial, Blx, Pbx
-from memopt.mutation import Bga, Differential
-from memopt.replacement import BestAndRoulette, BestTwo, Crowding, Parent, Worst
+from memopt.crossover import Binomial, Blx, Gpx, Pbx, Uniform
+from memopt.mutation import Bga, Differential, Perturb
+from memopt.replacement import (
+    BestAndRoulette,
+    BestTwo,
+    ClosePair,
+    Crowding,
+    Parent,
+    Roulette,
+    Worst,
+)
 from memopt.selection import NegativeAssortative, Random
 
 BOX = Real.box(0, 10, 2)
@@ -131,3 +139,53 @@ def test_g3_gives_two_random_slots_to_the_best_two():
 def test_mgg_keeps_the_best_and_draws_the_other_by_rank():
     counts = Counter(settled(BestAndRoulette()))
     assert stats.chisquare([counts[1, f, 9] for f in (2, 3, 4)], [1500, 1000, 500]).pvalue > 0.001
+
+
+def test_uniform_crossover_takes_half_of_the_differing_genes_from_each_parent():
+    a, b, rng = np.array([1, 0, 1, 1, 1, 1]), np.array([1, 0, 0, 0, 0, 0]), np.random.default_rng(0)
+    xs = np.zeros((1200, 6), int)
+    for child in xs:
+        Uniform().cross(Bits(6), a, b, child, rng)
+    kinds, counts = np.unique(xs, axis=0, return_counts=True)
+    assert np.all(kinds[:, :2] == [1, 0]) and np.all(kinds[:, 2:].sum(axis=1) == 2)
+    assert len(kinds) == 6 and stats.chisquare(counts).pvalue > 0.001
+
+
+def test_gpx_on_a_case_worked_by_hand():
+    # The first parent gives DEFG, the second BHJ, the first AC, and I is left to chance.
+    a, b = [0, 0, 0, 1, 1, 1, 1, 2, 2, 2], [1, 2, 0, 0, 0, 1, 0, 2, 1, 2]
+    rng, xs = np.random.default_rng(0), np.zeros((30, 10), int)
+    for child in xs:
+        Gpx().cross(Partition.of(10, 3), np.array(a), np.array(b), child, rng)
+    assert np.all(np.delete(xs, 8, axis=1) == [2, 1, 2, 0, 0, 0, 0, 1, 1])
+    assert set(xs[:, 8]) == {0, 1, 2}
+
+
+@pytest.mark.parametrize("encoding", [Bits(50), Partition.of(50, 3), Real.box(0, 1, 50)])
+def test_perturbation_changes_exactly_its_share_of_the_genes(encoding):
+    rng, xs = np.random.default_rng(0), encoding.blank(300)
+    for x in xs:
+        Perturb(1.0, 0.1).mutate(encoding, x, rng)
+    assert np.all(np.count_nonzero(xs, axis=1) == 5)
+    assert stats.chisquare(np.count_nonzero(xs, axis=0)).pvalue > 0.001
+
+
+def next_in_turn(chances):
+    """The chance of each, when they are tried in turn, round after round, until one is taken."""
+    reached = np.cumprod([1, *(1 - np.array(chances))])
+    return reached[:-1] * chances / (1 - reached[-1])
+
+
+@pytest.mark.parametrize("replacement", [Roulette(), ClosePair(False), ClosePair(True)])
+def test_eliminations_have_the_papers_chances(replacement):
+    places, fs = np.array([0, 1, 3, 7]), np.array([5, 6, 8, 7])
+    wheel = (fs - 4) / 10
+    expected = wheel if isinstance(replacement, Roulette) else np.zeros(4)
+    for first in range(4 * isinstance(replacement, ClosePair)):
+        others = np.argsort(np.abs(places - places[first]))[1:]
+        chances = next_in_turn(wheel[others]) if replacement.proportionate else [1, 0, 0]
+        for second, chance in zip(others, chances, strict=True):
+            expected[max(first, second, key=fs.__getitem__)] += wheel[first] * chance
+    population, rng, line = population_of(places, fs), np.random.default_rng(0), Real.box(0, 9, 1)
+    victims = [replacement.victim(line, population, None, rng) for _ in range(4000)]
+    assert np.bincount(victims, minlength=4) / 4000 == pytest.approx(expected, abs=0.025)

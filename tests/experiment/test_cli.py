@@ -1,3 +1,4 @@
+import csv
 import os
 import re
 import signal
@@ -127,3 +128,20 @@ def test_ctrl_c_keeps_every_finished_run(tmp_path, workers):
     assert process.returncode == 130
     assert "2 finished runs are kept" in errors and "Traceback" not in errors
     assert sorted(record["seed"] for record in results(tmp_path)) == [0, 1]
+
+
+@pytest.mark.parametrize(("k", "verdict"), [("null", "Legal colouring with 3"), (2, "NOT LEGAL")])
+def test_a_colouring_is_judged_and_written_under_the_files_own_names(tmp_path, k, verdict):
+    edges = [("Zoë", "=1+1"), ("=1+1", "a, b"), ("a, b", "Zoë"), ("Zoë", "d"), ("d", "d")]
+    with (tmp_path / "g.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("from", "to"), *edges])
+    problem = "problem=coloring", "problem.path=g.csv", f"problem.k={k}"
+    done = memopt(tmp_path, "+algo=sma", *problem, "tracking=none", "budget.evaluations=500")
+    assert verdict in done.stdout and "Warning: g.csv: self-loops" in done.stderr
+
+    (record,), (answer,) = results(tmp_path), tmp_path.rglob("coloring-seed0.txt")
+    colours = dict(line.split("\t") for line in answer.read_text("utf-8").splitlines())
+    assert list(colours) == ["=1+1", "Zoë", "a, b", "d"]
+    assert list(map(int, colours.values())) == record["best_x"]
+    assert sum(colours[u] == colours[v] for u, v in edges[:4]) == record["best_f"] == (k == 2)
+    assert record["problem"]["path"] == "g.csv" and record["metrics"]["legal"] == (k != 2)

@@ -7,13 +7,14 @@ from support import job
 from memopt.core import InputError
 from memopt.crossover import Blx, Pbx
 from memopt.experiment import catalogue
+from memopt.experiment.composing import compose
 
 
 @pytest.mark.parametrize("algo", catalogue.choices("algo"))
 def test_every_algorithm_composes_and_each_of_its_values_has_a_reader(algo):
     assert job(f"algo={algo}").problems
     text = "".join(path.read_text("utf-8") for path in catalogue.CONF.rglob("*.yaml"))
-    paper = catalogue.default_node("algo", algo).get("paper", {})
+    paper = compose(f"algo={algo}", "problem=coloring")[0]["paper"]
     assert set(catalogue.flatten(paper)) <= set(re.findall(r"oc\.select:paper\.([\w.]+)", text))
 
 

@@ -157,3 +157,13 @@ def test_xhc_lets_the_best_offspring_challenge_the_worse_parent(survivors):
     parents, offspring = spy.values[:2], sorted(spy.values[2:])
     assert offspring[1] < min(parents)
     assert sorted(climb.pair.fs) == sorted(parents + offspring[:survivors])[:2]
+
+
+def test_mts_ls2_leaves_a_basin_once_its_step_no_longer_matters():
+    def rastrigin(x):
+        return float(np.sum(x * x + 10 - 10 * np.cos(2 * np.pi * x)))
+
+    run, search = run_of(problem_of(Spy(rastrigin), 4), evaluations=2000), search_named("mts_ls2")
+    climb = climb_from(run, search, [0, 0, 1, 0], 0.01)
+    stretch(run, search, climb, 2000)
+    assert climb.value() < 1e-9

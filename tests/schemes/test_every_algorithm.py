@@ -14,7 +14,8 @@ BOWL = Quadratic(np.diag([1.0, 2.0, 3.0]))
 
 
 def scheme_of(algo):
-    return job(f"algo={algo}", "problem=cec2013", "problem.function=4").scheme
+    short = ["scheme.ls_evaluations=50"] * algo.startswith("sma")
+    return job(f"algo={algo}", "problem=cec2013", "problem.function=4", *short).scheme
 
 
 @pytest.mark.parametrize("algo", ALGORITHMS)

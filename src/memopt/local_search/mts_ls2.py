@@ -6,7 +6,7 @@ import numpy as np
 
 from memopt.core.arrays import Array, Record, Rng, copy, new_record, pick
 from memopt.core.climb import BEST, Climb
-from memopt.core.compiler import component
+from memopt.core.compiler import component, jit
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive, Share
@@ -64,7 +64,7 @@ class MtsLs2(NamedTuple):
                 step = numbers["length"] * numbers["range"] * sweep.steps[i]
                 sweep.trial[i] = encoding.clip(i, sweep.trial[i] + step)
             f = evaluator.evaluate(sweep.trial)
-            numbers["mattered"] |= abs(f - climb.value()) > NEGLIGIBLE * abs(f)
+            numbers["mattered"] |= _differ(f, climb.value())
             is_better = climb.offer(sweep.trial, f)
             numbers["improved"] |= is_better
             numbers["length"] = 1.0 if is_better or numbers["length"] < 0 else -0.5
@@ -90,3 +90,8 @@ class MtsLs2(NamedTuple):
             sweep.steps[i] = unit if rng.random() < 0.5 else -unit
         numbers["first"], numbers["moving"] = first, moving
         numbers["tried"] += 1
+
+
+@jit
+def _differ(a: float, b: float) -> bool:
+    return a != b and abs(a - b) > NEGLIGIBLE * min(abs(a), abs(b))

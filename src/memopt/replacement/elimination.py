@@ -54,7 +54,7 @@ def _wheel(population: Population) -> tuple[float, float]:
     """The best fitness, and the sum of the slices."""
     best, total = population.fs[population.best()], 0.0
     for i in range(population.size()):
-        total += population.fs[i] - best + 1
+        total += population.fs[i] - best + 1 if best < math.inf else math.inf
     return best, total
 
 

@@ -29,7 +29,7 @@ def read_edge_list(path: str, lines: Iterable[Line]) -> Graph:
     start = list(islice(rows, LOOK_AHEAD))
     is_numbered = _is_numbered(start)
     skipped, columns = _find_header(start, is_numbered)
-    body = (row for row in chain(start[skipped:], rows) if not (is_numbered and _is_note(row[0])))
+    body = (row for row in chain(start[skipped:], rows) if not (is_numbered and is_note(row[0])))
 
     numbers: dict[str | int, int] = {}
     ends = array("i")
@@ -56,12 +56,13 @@ def read_edge_list(path: str, lines: Iterable[Line]) -> Graph:
 
 def _is_numbered(rows: list[Row]) -> bool:
     """Whether most rows are of numbers, so that any other is a header or a mistake."""
-    edges = [fields for line, fields in rows if not _is_note(line)]
+    edges = [fields for line, fields in rows if not is_note(line)]
     numbered = sum(len(f) > 1 and all(map(_NUMBER.fullmatch, f[:2])) for f in edges)
     return 2 * numbered >= max(1, len(edges))
 
 
-def _is_note(line: Line) -> bool:
+def is_note(line: Line) -> bool:
+    """A DIMACS comment, unless c is a vertex's name."""
     return line.text[:2].lower().rstrip() == "c"
 
 
@@ -82,7 +83,7 @@ def _find_header(rows: list[Row], is_numbered: bool) -> tuple[int, tuple[int, in
             len(rows) > 1 and has_weights and len(first) > 2 and not _NUMBER.fullmatch(first[2])
         )
         return int(is_header), (0, 1)
-    words = (not any(map(_NUMBER.fullmatch, f[:2])) or _is_note(line) for line, f in rows)
+    words = (not any(map(_NUMBER.fullmatch, f[:2])) or is_note(line) for line, f in rows)
     return next(i for i, is_words in enumerate(words) if not is_words), (0, 1)
 
 
