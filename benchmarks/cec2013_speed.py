@@ -9,6 +9,7 @@ import ioh
 import numpy as np
 from study import run_job
 
+from memopt.analysis.records import by_instance
 from memopt.problems import cec2013
 
 BATCH = 1000
@@ -33,13 +34,13 @@ def microseconds_per_evaluation(times: int) -> dict[int, float]:
     by_budget: dict[int, list[int]] = {}
     for problem in cec2013.instances():
         by_budget.setdefault(problem.budget.evaluations, []).append(problem.identity["function"])
-    return {
-        record["problem"]["function"]: record["seconds"] / record["evaluations"] * 1e6
-        for budget, functions in by_budget.items()
-        for record in run_job(
-            f"problem.function={functions}", f"budget.evaluations={budget * times}", quiet=True
-        ).records
-    }
+    each = {}
+    for budget, functions in by_budget.items():
+        overrides = f"problem.function={functions}", f"budget.evaluations={budget * times}"
+        for runs in by_instance(run_job(*overrides, "runs=2", quiet=True).records):
+            quickest = min(record["seconds"] / record["evaluations"] for record in runs)
+            each[runs[0]["problem"]["function"]] = quickest * 1e6
+    return each
 
 
 if __name__ == "__main__":
@@ -52,8 +53,10 @@ if __name__ == "__main__":
     peer = ioh_seconds()
     print(f"warm pass {warm:.1f} s, ioh {peer:.1f} s: {peer / warm:.1f} times faster")
     print(f"compiling {cold - warm:.1f} s, warm start {start:.1f} s, memory {megabytes:.0f} MB")
-    growth = [long[function] / short[function] for function in short]
+    growth = {function: long[function] / short[function] for function in short}
+    worst = max(growth, key=growth.__getitem__)
     print(
         "time per evaluation at ten times the budget: "
-        f"{np.median(growth):.2f} times as high in the median, {max(growth):.2f} at most"
+        f"{np.median(list(growth.values())):.2f} times as high in the median, "
+        f"{growth[worst]:.2f} at most (F{worst})"
     )

@@ -59,6 +59,7 @@ SAME = {
     "csv with header": "source,target\n" + listed("{}, {}\n"),
     "csv with title and any header": "My graph\nleft;right;cost\n" + listed("{};{};0,5\n"),
     "csv with ids": "id,Target,Source\n" + listed('7,"{}","{}"\n'),
+    "exponents": listed("{:.1e},{:.1E}\n"),
     "pandas": ",0,1\n" + listed("0,{}.0,{}.0\n"),
     "spreadsheet": ("sep=;\nfrom;to;;\n;;;\n" + listed("{};{};;\r\n")).encode("utf-8-sig"),
 }
@@ -95,6 +96,13 @@ def test_names_are_kept_even_those_that_start_dimacs_lines(header, form, encodin
 def test_names_may_hold_spaces_and_quoted_commas(tmp_path):
     graph = read(tmp_path, 'New York,"Paris, Texas"\n"Paris, Texas", Rome\n')
     assert graph.names == ["New York", "Paris, Texas", "Rome"] and len(graph.edges) == 2
+
+
+def test_a_name_is_the_same_however_its_accents_are_stored(tmp_path):
+    content = (
+        "Zoë,Léa\nZoë,a;b\nZoe\u0308,c\td\n".encode() + "Zoë,".encode() + "Léa\n".encode("latin-1")
+    )
+    assert read(tmp_path, content).names == ["Léa", "Zoë", "a;b", "c\td"]
 
 
 def test_isolated_vertices_are_kept(tmp_path):
@@ -138,6 +146,8 @@ def test_doubtful_files_are_read_with_a_warning(content, message, edges, tmp_pat
         (listed("{},{}\n") + "7,x\n", "line 11 .*'x'"),
         (listed("{},{}\n") + "7,2.5\n", "line 11 .*'2.5'"),
         (listed("{} {}\n") + "-1 2\n", "line 11 .*'-1'"),
+        (listed("{},{}\n") + "#N/A,2\n", "line 11 .*'#N/A'"),
+        (listed("{};{}\n") + "1.000;2\n", "line 11 .*'1.000'"),
         ("1 2 3 4 5\n2 3\n", "line 1 .*two vertices and perhaps a weight"),
         ("New York Boston\n", "line 1 .*put commas"),
     ],

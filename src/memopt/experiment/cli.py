@@ -3,7 +3,9 @@
 import logging
 import os
 import sys
+import threading
 import warnings
+from _thread import interrupt_main
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,7 @@ class _Reported(Exception):
 
 def main() -> int:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # So that Hydra raises its errors rather than prints them.
+    sys.unraisablehook = _resend_interrupt
     try:
         sys.argv[1:] = map(normalise, sys.argv[1:])
         hydra.main(str(CONF), "config", version_base="1.3")(_task)()
@@ -39,6 +42,14 @@ def main() -> int:
         print(f"Error: {explain(error, sys.argv[1:])}", file=sys.stderr)
         return FAILED
     return 0
+
+
+def _resend_interrupt(unraisable: Any) -> None:
+    """Python drops an exception in a finaliser, and the compiler runs many. Ctrl-C must not be."""
+    if unraisable.exc_type is KeyboardInterrupt:
+        threading.Timer(0.01, interrupt_main).start()
+    else:
+        sys.__unraisablehook__(unraisable)
 
 
 def _task(config: DictConfig) -> None:

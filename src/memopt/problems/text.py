@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +14,10 @@ from typing import IO, Any, NamedTuple
 from memopt.core.errors import InputError
 
 LONGEST_LINE = 10_000_000
+_SPACED_NUMBERS = re.compile(r"(?=.*\d +[-+\d])[-+\d.,eE ]*")
+# A spreadsheet's #N/A or #REF! is a broken value, not a comment.
+_COMMENT = re.compile(r'^\s*"?(%|#(?!N/A|[A-Z/0]+[!?])).*|\s[#%](\s.*)?$')
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,15 +35,20 @@ class Line(NamedTuple):
         shown = self.text if len(self.text) <= 60 else self.text[:57] + "..."
         return InputError(f"{self.path}, line {self.number} ({shown!r}): {problem}")
 
-    def fields(self) -> list[str]:
-        """Split at semicolons, tabs, commas or spaces, with CSV's quotes. Empty ends are cut."""
-        text = self.text
-        if text.isascii() and not re.search('[;,"\t]', text):
-            return text.split()
-        bare = re.sub('"[^"]*"', "", text)
+    def delimiter(self, usual: str = " ") -> str:
+        """A semicolon, tab, comma or space. `usual` is that of the file's other lines."""
+        bare = re.sub('"[^"]*"', "", self.text) if '"' in self.text else self.text
+        for delimiter in usual.strip(" ") + ";\t":
+            if delimiter in bare:
+                return delimiter
         # In "1,5 2,5" the spaces separate. In "1, 5" and "New York,Boston" the commas do.
-        is_spaced = "," not in bare or re.fullmatch(r"[-+\d.,eE ]*\d +[-+\d][-+\d.,eE ]*", bare)
-        delimiter = next((d for d in ";\t" if d in bare), " " if is_spaced else ",")
+        return " " if "," not in bare or _SPACED_NUMBERS.fullmatch(bare) else ","
+
+    def fields(self, usual: str = " ") -> list[str]:
+        """Its fields, with CSV's quotes. Empty ones at the end are cut."""
+        text, delimiter = self.text, self.delimiter(usual)
+        if delimiter == " " and '"' not in text:
+            return text.split()
         try:
             row = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
@@ -69,14 +79,17 @@ def lines(path: str | Path) -> Iterator[Line]:
 
 def _cleaned(raw: str) -> str:
     if not raw.isascii():
-        try:
-            raw.encode()
-        except UnicodeEncodeError:  # It was not UTF-8.
-            raw = raw.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+        raw = unicodedata.normalize("NFC", _STRAY_BYTES.sub(_as_latin, raw))
         raw = raw.replace("\ufeff", "").replace("\xa0", " ").replace("\u2212", "-")
     if "#" in raw or "%" in raw:
-        raw = re.sub(r'^\s*"?[#%].*|\s[#%](\s.*)?$', "", raw.rstrip())
+        raw = _COMMENT.sub("", raw.rstrip())
     return raw.strip(" \t\r\n\f\x1a")
+
+
+def _as_latin(match: re.Match[str]) -> str:
+    """Bytes that are not UTF-8 are read as Windows-1252, or where it has a gap, as Latin-1."""
+    codes = match[0].encode(errors="surrogateescape")
+    return "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in codes)
 
 
 def _open(path: Path) -> IO[str]:

@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterable
 from itertools import chain, islice
+from statistics import mode
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from memopt.problems.graphs.graph import Graph, check_size, warn
 from memopt.problems.text import Line
 
 LOOK_AHEAD = 1000  # The rows that help to tell a header from an edge.
-_WHOLE = re.compile(r"[-+]?\d{1,18}(\.0*)?")
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+\.?([eE][-+]?\d+)?")
 _END = re.compile(
     r"(source|target|from|to|src|dst|dest|destination|origin|start|end|head|tail|u|v|i|j)"
@@ -25,7 +25,10 @@ Row = tuple[Line, list[str]]
 
 
 def read_edge_list(path: str, lines: Iterable[Line]) -> Graph:
-    rows = ((line, line.fields()) for line in lines)
+    lines = iter(lines)
+    first_lines = list(islice(lines, LOOK_AHEAD))
+    usual = mode(line.delimiter() for line in first_lines)
+    rows = ((line, line.fields(usual)) for line in chain(first_lines, lines))
     start = list(islice(rows, LOOK_AHEAD))
     is_numbered = _is_numbered(start)
     skipped, columns = _find_header(start, is_numbered)
@@ -102,8 +105,11 @@ def _check_shape(line: Line, fields: list[str], columns: tuple[int, int]) -> Non
 
 
 def _number(line: Line, field: str) -> int:
-    if not _WHOLE.fullmatch(field) or (number := int(field.partition(".")[0])) < 0:
+    if field.isdecimal() and len(field) < 100:
+        return int(field)
+    number = float(field) if _NUMBER.fullmatch(field) and "," not in field else -1
+    if not 0 <= number < 2**53 or number % 1 or re.search(r"\.0{3}$", field):  # 1.000 may be 1000.
         raise line.error(
             f"vertex {field[:40]!r} is not a whole number of 0 or more, as the others are."
         )
-    return number
+    return int(number)
