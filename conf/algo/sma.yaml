@@ -1,5 +1,5 @@
 # @package _global_
-# The Spacing Memetic Algorithm: Porumbel, Hao and Glover, algorithm 1.
+# SMA: "Spacing Memetic Algorithms", algorithm 1.
 # The problem brings the crossover, the mutation and the local search, and may bring values.
 defaults:
   - override /problem: plateau

@@ -10,7 +10,7 @@ problem:
   vertices: 125
   density: 0.5
   instance_seed: 0
-# Porumbel, Hao and Glover, section 4.3.
+# "Spacing Memetic Algorithms", section 4.3.
 paper:
   sma: {ls_evaluations: 100000, mutate_first: true}
   spacing: {max_rejects: 50, reactive: true}

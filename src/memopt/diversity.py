@@ -18,7 +18,7 @@ _CONTROL = np.dtype(
 
 @component
 class Spacing(NamedTuple):
-    """Porumbel, Hao and Glover: R and maxRejects, with the reactions of section 2.4."""
+    """SMA's R and maxRejects, with the reactions of its section 2.4."""
 
     radius: Fraction  # R, as a share of the diameter.
     max_rejects: Natural

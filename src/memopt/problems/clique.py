@@ -1,4 +1,4 @@
-"""The maximum clique (Porumbel, Hao and Glover, section 4.2).
+"""The maximum clique ("Spacing Memetic Algorithms", section 4.2).
 
 A clique's value is its size. Any other set's is minus the number of its absent edges.
 """

@@ -1,4 +1,4 @@
-"""The NK model with adjacent genes and one table (Porumbel, Hao and Glover, section 4.1.2)."""
+"""The NK model with adjacent genes and one table ("Spacing Memetic Algorithms", section 4.1.2)."""
 
 from typing import Annotated, NamedTuple
 

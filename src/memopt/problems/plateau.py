@@ -1,4 +1,4 @@
-"""One Min Plateau (Porumbel, Hao and Glover, section 4.1.1)."""
+"""One Min Plateau ("Spacing Memetic Algorithms", section 4.1.1)."""
 
 from typing import Annotated, NamedTuple
 

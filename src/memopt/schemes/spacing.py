@@ -1,4 +1,4 @@
-"""The Spacing Memetic Algorithm (Porumbel, Hao and Glover, algorithm 1)."""
+"""SMA ("Spacing Memetic Algorithms", algorithm 1)."""
 
 import math
 from dataclasses import dataclass
