@@ -14,8 +14,7 @@ NICHING = ("crowding_de", "de_nrand", "ncde", "r3pso")
 STUDIES = {
     "cec2005_d10": (CHAINS, "problem=cec2005 problem.dim=10 runs=25", 3, 1e-6),
     "cec2005_d30": (CHAINS, "problem=cec2005 problem.dim=30 runs=25", 3, 1e-6),
-    "soco2011_d100": (CHAINS, "problem=soco2011 problem.dim=100 runs=10", 3, 1e-6),
-    "ipop_d10": (["ipop_cmaes"], "problem=cec2005 problem.dim=10 runs=3", 3, 1e-6),
+    "soco2011_d100": (CHAINS, "problem=soco2011 problem.dim=100 runs=25", 3, 1e-6),
     "mts_d50": (["ma_ls_chains_mts"], "problem=isda2009 problem.dim=50 runs=25", 10, 1e-10),
     "classic": (CLASSIC, "problem=classic runs=50", 3, 1e-6),
 }

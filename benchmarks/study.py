@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from memopt.analysis.published import quote
 from memopt.analysis.records import (
+    CURVES,
     RESULTS,
     Record,
     by_instance,
@@ -25,6 +26,7 @@ TABLES = Path(__file__).parents[1] / "multirun"
 
 class Finished(NamedTuple):
     records: list[Record]
+    curves: list[dict[str, list[float]]]
     seconds: float  # Of the whole process.
 
 
@@ -34,7 +36,9 @@ def run_job(*overrides: str, quiet: bool = False) -> Finished:
         start = time.perf_counter()
         subprocess.run([*command, *overrides], check=True, capture_output=quiet)
         seconds = time.perf_counter() - start
-        return Finished(list(map(without_solutions, read_lines(Path(folder) / RESULTS))), seconds)
+        records = list(map(without_solutions, read_lines(Path(folder) / RESULTS)))
+        curves = [line["curves"] for line in read_lines(Path(folder) / CURVES)]
+        return Finished(records, curves, seconds)
 
 
 def mean_rows(records: Iterable[Record], metrics: Sequence[str], **columns: object) -> list[Record]:

@@ -2,7 +2,7 @@
 defaults:
   - _self_
   - tracking: mlflow
-  - selection: random
+  - selection: tournament
   - crossover: blx  # These three are for real vectors. A problem of another encoding has its own.
   - mutation: bga
   - local_search: cmaes

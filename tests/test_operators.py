@@ -109,8 +109,8 @@ def test_a_donor_is_a_base_plus_a_difference_of_other_members(
     [
         (Worst(), 1, 4, 2),
         (Worst(), 1, 5, NOBODY),
-        (Crowding(), 4, 2, 1),
-        (Crowding(), 1, 2, NOBODY),
+        (Crowding(3), 4, 2, 1),
+        (Crowding(3), 1, 2, NOBODY),
         (Parent(), 0, 3, 1),
         (Parent(), 0, 4, NOBODY),
     ],

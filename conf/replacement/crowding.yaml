@@ -1,1 +1,2 @@
 _target_: memopt.replacement.Crowding
+window: 10000  # The whole population.

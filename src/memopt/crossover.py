@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from memopt.core.arrays import Array, Rng, fill, hamming, pick
+from memopt.core.arrays import Array, Rng, copy, fill, hamming, pick
 from memopt.core.compiler import component, jit
-from memopt.core.encodings import Encoding, Partition, Real, require
+from memopt.core.encodings import Encoding, Grid, Partition, Real, require
 from memopt.core.parameters import Fraction, NonNegative
 
 _UNPLACED = -1
@@ -78,6 +78,28 @@ class Uniform(NamedTuple):
                     child[i] = b[i]
                     wanted -= 1
                 left -= 1
+
+
+@component
+class NoCrossover(NamedTuple):
+    def cross(self, encoding: Encoding, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        copy(a, child)
+
+
+@component
+class Ssx(NamedTuple):
+    """Two-dimensional substring crossover: one-point, along the rows or along the columns."""
+
+    def check(self, encoding: Encoding) -> None:
+        require(encoding, Grid)
+
+    def cross(self, encoding: Grid, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        cut, by_rows = 1 + pick(child.size - 1, rng), rng.random() < 0.5
+        for row in range(encoding.rows):
+            for column in range(encoding.columns):
+                cell = row * encoding.columns + column
+                place = cell if by_rows else column * encoding.rows + row
+                child[cell] = a[cell] if place < cut else b[cell]
 
 
 @component

@@ -5,8 +5,10 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from memopt.core.arrays import Record, new_record
+from memopt.core.budget import Budget
 from memopt.core.compiler import component
 from memopt.core.encodings import Encoding
+from memopt.core.errors import InputError
 from memopt.core.parameters import Fraction, Natural, NonNegative, Range
 
 _CONTROL = np.dtype(
@@ -54,3 +56,20 @@ class Spacing(NamedTuple):
         control["max_rejects"] = self.max_rejects
         if dispersing:
             control["max_rejects"] = min(self.max_rejects, self.dispersion_rejects)
+
+
+@component
+class FallingThreshold(NamedTuple):
+    """MULTI_DYNAMIC's D: it falls in a line from RI × the diameter to 0, as the budget is spent."""
+
+    ri: Fraction
+
+    def check_budget(self, budget: Budget) -> None:
+        if self.ri and budget.target is not None and not budget.limits():
+            raise InputError(
+                f"diversity.ri={self.ri} falls as the budget is spent, and budget.target alone is "
+                "no finite budget. Add budget.generations, budget.evaluations or budget.seconds."
+            )
+
+    def threshold(self, encoding: Encoding, progress: float) -> float:
+        return self.ri * encoding.diameter() * (1 - progress)

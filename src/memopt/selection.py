@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from memopt.core.arrays import Rng, pick, pick_other
+import numpy as np
+
+from memopt.core.arrays import Array, Rng, pick, pick_other
 from memopt.core.compiler import component
 from memopt.core.encodings import Encoding
 from memopt.core.parameters import SampleSize
@@ -16,6 +18,35 @@ class Random(NamedTuple):
     def select(self, encoding: Encoding, population: Population, rng: Rng) -> tuple[int, int]:
         first = pick(population.size(), rng)
         return first, pick_other(population.size(), first, rng)
+
+
+@component
+class RandomPairs(NamedTuple):
+    """In a generational scheme each member mates once. In any other it is `Random`."""
+
+    def select(self, encoding: Encoding, population: Population, rng: Rng) -> tuple[int, int]:
+        return Random().select(encoding, population, rng)
+
+    def couples(self, size: int, rng: Rng) -> Array:
+        return np.resize(rng.permutation(size), ((size + 1) // 2, 2))
+
+
+@component
+class Tournament(NamedTuple):
+    """Each parent is the best of some members drawn at random."""
+
+    entrants: SampleSize
+
+    def select(self, encoding: Encoding, population: Population, rng: Rng) -> tuple[int, int]:
+        return self.winner(population, rng), self.winner(population, rng)
+
+    def winner(self, population: Population, rng: Rng) -> int:
+        best = pick(population.size(), rng)
+        for _ in range(self.entrants - 1):
+            entrant = pick(population.size(), rng)
+            if population.fs[entrant] < population.fs[best]:
+                best = entrant
+        return best
 
 
 @component

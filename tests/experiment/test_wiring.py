@@ -1,4 +1,6 @@
 import re
+import runpy
+from pathlib import Path
 
 import hydra
 import pytest
@@ -102,3 +104,8 @@ def test_a_component_that_does_not_fit_is_refused_with_those_that_do():
 def test_what_a_composition_cannot_use_is_refused(overrides, message):
     with pytest.raises(InputError, match=f"(?s){message}"):
         job(*overrides.split())
+
+
+def test_the_table_of_combinations_is_up_to_date():
+    tool = runpy.run_path(str(Path(__file__).parents[2] / "tools" / "combinations.py"))
+    assert tool["PAGE"].read_text("utf-8") == tool["page"]()

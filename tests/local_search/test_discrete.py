@@ -5,7 +5,7 @@ from support import part, run_of
 
 from memopt.core.climb import BEST
 from memopt.niching import NoNiching
-from memopt.problems import clique, coloring, nk
+from memopt.problems import clique, coloring, nk, packing
 from memopt.problems.graphs.objects import as_graph
 from memopt.schemes.climbing import new_climb, start_from, stretch
 from memopt.schemes.seeding import random_population
@@ -13,6 +13,7 @@ from memopt.schemes.seeding import random_population
 PROBLEMS = {
     "tabucol": lambda: coloring.instances(k=8, vertices=60)[0],
     "clique_tabu": lambda: clique.instances(vertices=60, density=0.7)[0],
+    "pair_climb": lambda: packing.instances()[0],
     "steepest_descent": lambda: nk.instances(200, 3)[0],
 }
 

@@ -134,7 +134,7 @@ def test_results_do_not_depend_on_where_the_clock_cuts_a_phase(overrides, monkey
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
-        ("algo=sma crossover=blx", "crossover=blx .* needs the real encoding.*fit: uniform"),
+        ("algo=sma crossover=blx", "crossover=blx .* needs the real encoding.*fit: none, uniform"),
         (
             "algo=sma local_search=clique_tabu",
             "clique problem only.*fit: none, steepest_descent, xhc",

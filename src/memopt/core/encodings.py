@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from memopt.core.arrays import Array, Rng, fill, hamming, pick, pick_other, squared_distance
 from memopt.core.assignment import assignment_scratch, largest_assignment
+from memopt.core.board import Board
 from memopt.core.compiler import component
 from memopt.core.errors import Unfit
 
@@ -129,6 +130,37 @@ class Partition(NamedTuple):
     def diameter(self) -> float:
         """The paper's |V|. It bounds the distance, and does not change with k."""
         return float(self.length)
+
+
+@component
+class Grid(NamedTuple):
+    """Cells, row by row, that each hold a number from 0 to M."""
+
+    rows: int
+    columns: int
+    board: Board  # The domain information that packing's operators draw on.
+    scratch: Array  # A number for each value.
+
+    @staticmethod
+    def of(rows: int, columns: int, scores: Array) -> "Grid":
+        return Grid(rows, columns, Board.of(rows, columns, scores), np.zeros(len(scores), np.int32))
+
+    def blank(self, count: int) -> Array:
+        return np.zeros((count, self.rows * self.columns), np.int32)
+
+    def sample(self, x: Array, rng: Rng) -> None:
+        for i in range(x.size):
+            x[i] = pick(self.scratch.size, rng)
+
+    def redraw(self, x: Array, i: int, rng: Rng) -> None:
+        if self.scratch.size > 1:
+            x[i] = pick_other(self.scratch.size, x[i], rng)
+
+    def distance(self, a: Array, b: Array) -> float:
+        return float(hamming(a, b))
+
+    def diameter(self) -> float:
+        return float(self.rows * self.columns)
 
 
 def require(encoding: Encoding, *kinds: type) -> None:

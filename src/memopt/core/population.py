@@ -51,12 +51,12 @@ class Population(NamedTuple):
         self.fs[a], self.fs[b] = self.fs[b], self.fs[a]
         self.marks[a], self.marks[b] = self.marks[b], self.marks[a]
 
-    def nearest(self, encoding: Encoding, x: Array, beyond: float) -> int:
-        """The member nearest to `x` of those farther than `beyond`, or else the first."""
+    def nearest_other(self, encoding: Encoding, x: Array) -> int:
+        """The member nearest to `x` of those that differ from it, or else the first."""
         nearest, least = 0, math.inf
         for i in range(self.fs.size):
             distance = encoding.distance(x, self.xs[i])
-            if beyond < distance < least:
+            if 0 < distance < least:
                 nearest, least = i, distance
         return nearest
 
@@ -129,3 +129,19 @@ def _mean_step(encoding: Encoding, xs: Array) -> float:
     for i in range(len(xs)):
         total += encoding.distance(xs[i - 1], xs[i])
     return total / len(xs)
+
+
+def entropy(encoding: Encoding, population: Population) -> float:
+    """The mean over genes of their values' entropy: 0 among clones, and 1 if all values differ.
+
+    A real gene's value is taken to be its hundredth of the bounds.
+    """
+    xs, size = population.xs, population.size()
+    if isinstance(encoding, Real):
+        width = np.where(encoding.upper > encoding.lower, encoding.upper - encoding.lower, 1)
+        xs = np.floor((xs - encoding.lower) / width * 100)
+    genes = np.sort(xs.T, axis=1)
+    is_new = np.ones(genes.shape, bool)
+    is_new[:, 1:] = genes[:, 1:] != genes[:, :-1]
+    shares = np.diff(np.flatnonzero(is_new), append=genes.size) / size
+    return float(shares @ np.log(1 / shares)) / len(genes) / math.log(size)

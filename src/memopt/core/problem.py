@@ -49,4 +49,5 @@ class Problem:
     ideal: float | None = None  # A value that the instance itself proves unbeatable. It ends a run.
     # From a solution of ideal value, the next instance to try with the rest of the budget, if any.
     harder: "Callable[[Array], Problem | None] | None" = None
+    gauges: Callable[[Array], dict[str, float]] | None = None  # More curves, from the members.
     verify: Callable[[Array], Verdict] | None = None

@@ -1,13 +1,14 @@
 """What each group of components must offer. Neighbours know each other by these alone.
 
-Any component may also have `check(encoding)` and `check_objective(objective)`, which raise `Unfit`
-before a search starts.
+Any component may also have `check(encoding)`, `check_objective(objective)` and
+`check_budget(budget)`, which raise `Unfit` or `InputError` before a search starts.
 """
 
 from typing import Any, Protocol
 
 from memopt.core.arrays import Array, Record, Rng
 from memopt.core.climb import Climb
+from memopt.core.contest import Contest
 from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
 from memopt.core.population import Child, Population
@@ -49,6 +50,11 @@ class DifferentialMutation(Protocol):
 class Replacement(Protocol):
     def victim(self, encoding: Encoding, population: Population, child: Child, rng: Rng) -> int:
         """The slot that the child takes, or NOBODY."""
+
+
+class Survival(Protocol):
+    def survive(self, encoding: Encoding, contest: Contest, rng: Rng) -> None:
+        """Choose the next population from a whole generation."""
 
 
 class FamilyReplacement(Protocol):
@@ -126,6 +132,11 @@ class SpacingControl(Protocol):
         self, control: Record, least: float, mean: float, rejects: int, mutated: bool
     ) -> None:
         """React to the population's spacing, and to what the last offspring cost."""
+
+
+class ThresholdControl(Protocol):
+    def threshold(self, encoding: Encoding, progress: float) -> float:
+        """The distance that a survivor should keep from the others."""
 
 
 class Flips(Protocol):

@@ -9,6 +9,7 @@ from memopt.core.arrays import Array
 from memopt.core.budget import Budget
 from memopt.core.compiler import search_clock
 from memopt.core.encodings import Real
+from memopt.core.errors import InputError
 from memopt.core.evaluator import Evaluator, new_tally
 from memopt.core.opaque import hide_type
 from memopt.core.population import Solution
@@ -27,6 +28,10 @@ class Run:
     ) -> None:
         self.rng = np.random.default_rng(seed)
         self._budget, self._limits = budget, budget.limits()
+        if not self._limits:
+            raise InputError(
+                "The problem has no budget: give budget.evaluations or budget.seconds."
+            )
         self._watch = watch
         self._slice_lengths: dict[object, int] = {}
         self._tally = new_tally(budget)

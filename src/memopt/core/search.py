@@ -58,7 +58,7 @@ def solve(
     seed: int,
     watch: Callable[[float], None] = lambda progress: None,
 ) -> Outcome:
-    run, curves = Run(problem, budget.or_default(problem.budget), seed, watch), _Curves()
+    run, curves = Run(problem, budget.or_default(problem.budget), seed, watch), _Curves(problem)
     outcome = solved = _search(scheme, run, curves)
     while problem.harder and outcome.best.f == problem.ideal:
         solved, harder = outcome, problem.harder(outcome.best.x)
@@ -91,13 +91,16 @@ def _search(scheme: Scheme, run: Run, curves: "_Curves") -> Outcome:
 
 
 class _Curves:
-    def __init__(self) -> None:
+    def __init__(self, problem: Problem) -> None:
+        self.problems_gauges = problem.gauges
         self.values: dict[str, list[float]] = {}
         self.due = 0.0
 
     def add(self, run: Run, state: State) -> None:
         best_f = run.evaluator.sign * float(run.evaluator.tally["best"])
         point = {"evaluations": run.evaluations, "best_f": best_f, **state.gauges(run)}
+        if self.problems_gauges:
+            point |= self.problems_gauges(state.population.xs)
         for name, value in point.items():
             self.values.setdefault(name, []).append(value)
         self.due = run.progress + 1 / CURVE_POINTS

@@ -1,6 +1,7 @@
 """The config groups, and the choices that ship with the package."""
 
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -26,9 +27,13 @@ def choices(group: str) -> list[str]:
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
 
 
+@cache
 def default_node(group: str, choice: str) -> Any:
     """A component's node when no paper gives it values."""
-    return OmegaConf.to_container(OmegaConf.load(CONF / group / f"{choice}.yaml"), resolve=True)
+    file: Any = OmegaConf.to_container(
+        OmegaConf.load(CONF / group / f"{choice}.yaml"), resolve=True
+    )
+    return file.get(group, file)  # A file that also chooses for other groups holds its node apart.
 
 
 def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from memopt.core.budget import Budget
 from memopt.core.errors import InputError, Unfit, suggest
@@ -54,7 +54,7 @@ def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Seque
     made = instantiate(config, "problem")
     problems = [made] if isinstance(made, Problem) else list(made)
 
-    assembly = _Assembly(config, choices, problems)
+    assembly = _Assembly(config, choices, problems, overrides)
     try:
         scheme = assembly.node(config, "scheme")
     except Unfit as reason:
@@ -62,6 +62,9 @@ def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Seque
     _refuse_idle_choices(assembly, overrides)
     _refuse_unknown_paper_values(config, choices)
     _refuse_uncounted_limits(scheme, budget, choices["algo"])
+    for part in assembly.parts.values():
+        if hasattr(part, "check_budget"):
+            part.check_budget(budget)
     if settings.competition_files and choices["problem"] != "cec2013":
         raise InputError("competition_files=true is for problem=cec2013 only.")
 
@@ -121,10 +124,15 @@ class _Assembly:
     """Builds a node, and fills each parameter that is named after a group from that group."""
 
     def __init__(
-        self, config: Mapping[str, Any], choices: Mapping[str, Any], problems: list[Problem]
+        self,
+        config: Mapping[str, Any],
+        choices: Mapping[str, Any],
+        problems: list[Problem],
+        overrides: Sequence[str],
     ) -> None:
         self.config, self.choices, self.problems = config, choices, problems
         self.title = f"algo={choices['algo']} on problem={choices.get('problem')}"
+        self.chosen = {key_of(override) for override in overrides}
         self.parts: dict[str, Any] = {}
 
     def node(self, config: Mapping[str, Any], key: str, protocol: Any = Any) -> Any:
@@ -132,7 +140,8 @@ class _Assembly:
         if inspect.isclass(target):
             _require_methods(target, protocol)  # Before it asks for parts of its own.
         for group, wanted in annotations(target).items():
-            if group in COMPONENT_GROUPS and group not in values:
+            # A node may hold a component of its own, but the user's choice beats it.
+            if group in COMPONENT_GROUPS and (values.get(group) is None or group in self.chosen):
                 values[group] = self._part(group, wanted)
         built = build(target, values, f"{key}.")
         _require_methods(built, protocol)
@@ -164,9 +173,14 @@ class _Assembly:
 
 
 def _require_methods(component: Any, protocol: Any) -> None:
-    for name, _ in inspect.getmembers(protocol, inspect.isfunction):
-        if not name.startswith("_") and not hasattr(component, name):
-            raise Unfit(f"it is no {protocol.__name__}, as it has no method {name}")
+    """`protocol` may be a union, of which one must be met."""
+    kinds = get_args(protocol) or (protocol,)
+    for kind in kinds:
+        methods = [name for name, _ in inspect.getmembers(kind, inspect.isfunction)]
+        lacking = [name for name in methods if name[0] != "_" and not hasattr(component, name)]
+        if not lacking:
+            return
+    raise Unfit(f"it is no {kind.__name__}, as it has no method {lacking[0]}")
 
 
 def _refuse_idle_choices(assembly: _Assembly, overrides: Sequence[str]) -> None:

@@ -4,6 +4,7 @@ from memopt.local_search.clique_tabu import CliqueTabu
 from memopt.local_search.cmaes import Cmaes
 from memopt.local_search.mts_ls2 import MtsLs2
 from memopt.local_search.none import NoLocalSearch
+from memopt.local_search.pair_climb import PairClimb
 from memopt.local_search.pycma import PyCma
 from memopt.local_search.scipy_methods import Lbfgsb, NelderMead
 from memopt.local_search.solis_wets import SolisWets
@@ -18,6 +19,7 @@ __all__ = [
     "MtsLs2",
     "NelderMead",
     "NoLocalSearch",
+    "PairClimb",
     "PyCma",
     "SolisWets",
     "SteepestDescent",

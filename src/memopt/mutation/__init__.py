@@ -1,8 +1,10 @@
 """Mutation operators."""
 
 from memopt.mutation.bga import Bga
+from memopt.mutation.creep import Creep
 from memopt.mutation.differential import Differential
 from memopt.mutation.none import NoMutation
 from memopt.mutation.perturb import Perturb
+from memopt.mutation.umd import Umd
 
-__all__ = ["Bga", "Differential", "NoMutation", "Perturb"]
+__all__ = ["Bga", "Creep", "Differential", "NoMutation", "Perturb", "Umd"]

@@ -20,16 +20,16 @@ class Regions(Schedule):
     def check(self, encoding: Encoding) -> None:
         require(encoding, Real)
 
-    def niches(self, encoding: Real, nd: int) -> "Grid":
+    def niches(self, encoding: Real, nd: int) -> "Lattice":
         side = (encoding.upper - encoding.lower) / nd
         density = np.divide(1, side, out=np.zeros_like(side), where=side > 0)
         last = nd - 1.0 if encoding.bounded else _FARTHEST_CELL
         regions = min(nd ** int(np.count_nonzero(side)), 2**62) if encoding.bounded else 2**62
-        return Grid(encoding.lower, density, last, regions, np.empty(0, np.int64))
+        return Lattice(encoding.lower, density, last, regions, np.empty(0, np.int64))
 
 
 @component
-class Grid(NamedTuple):
+class Lattice(NamedTuple):
     origin: Array
     density: Array  # Regions per unit of each axis.
     last_cell: float  # The upper bound belongs to the last region, not to one beyond it.
@@ -92,7 +92,7 @@ class Grid(NamedTuple):
             count -= half
         return self.barred[first] == key
 
-    def barring(self, xs: Array) -> "Grid":
+    def barring(self, xs: Array) -> "Lattice":
         keys = np.empty(len(xs), np.int64)
         _fill_keys(self, xs, keys)
         keys = np.sort(np.concatenate([self.barred, keys]), kind="stable")  # Merges in linear time.
@@ -105,6 +105,6 @@ class Grid(NamedTuple):
 
 
 @phase
-def _fill_keys(grid: Grid, xs: Array, keys: Array) -> None:
+def _fill_keys(lattice: Lattice, xs: Array, keys: Array) -> None:
     for i in range(keys.size):
-        keys[i] = grid.key(xs[i])
+        keys[i] = lattice.key(xs[i])

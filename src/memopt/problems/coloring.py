@@ -1,4 +1,4 @@
-"""Graph k-colouring ("Spacing Memetic Algorithms", section 4.3). The value is the conflicting edges."""
+"""k-colouring ("Spacing Memetic Algorithms", section 4.3). It counts conflicting edges."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple

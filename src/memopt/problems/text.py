@@ -8,6 +8,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -75,6 +76,16 @@ def lines(path: str | Path) -> Iterator[Line]:
         raise InputError(
             f"{path} cannot be read: {getattr(error, 'strerror', '') or error}."
         ) from None
+
+
+def whole_number(field: str) -> int | None:
+    """As a spreadsheet may write it, such as 12.0 or 1.2E+03. But 1.000 may mean a thousand."""
+    if field.isdecimal() and len(field) < 100:
+        return int(field)
+    with suppress(ValueError):
+        if abs(number := float(field)) < 2**53 and number % 1 == 0 and not field.endswith(".000"):
+            return int(number)
+    return None
 
 
 def _cleaned(raw: str) -> str:

@@ -2,6 +2,23 @@
 
 from memopt.replacement.elimination import ClosePair, Roulette
 from memopt.replacement.family import BestAndRoulette, BestTwo
-from memopt.replacement.steady import Crowding, Parent, Worst
+from memopt.replacement.generational import Clearing, Comb, Elitist
+from memopt.replacement.multi import Multi
+from memopt.replacement.parent_crowding import ParentCrowding
+from memopt.replacement.steady import CdRw, Crowding, Parent, Worst
 
-__all__ = ["BestAndRoulette", "BestTwo", "ClosePair", "Crowding", "Parent", "Roulette", "Worst"]
+__all__ = [
+    "BestAndRoulette",
+    "BestTwo",
+    "CdRw",
+    "Clearing",
+    "ClosePair",
+    "Comb",
+    "Crowding",
+    "Elitist",
+    "Multi",
+    "Parent",
+    "ParentCrowding",
+    "Roulette",
+    "Worst",
+]

@@ -1,4 +1,4 @@
-"""Replacement that always lets the child in ("Spacing Memetic Algorithms", sections 2.3 and 2.4.3)."""
+"""The child always gets in ("Spacing Memetic Algorithms", sections 2.3 and 2.4.3)."""
 
 import math
 from typing import NamedTuple

@@ -4,6 +4,7 @@ from memopt.schemes.archive import Archive
 from memopt.schemes.chc import Chc
 from memopt.schemes.differential_evolution import DifferentialEvolution
 from memopt.schemes.families import FamilyCompetition, GenerationGap
+from memopt.schemes.generational import Generational
 from memopt.schemes.ls_chains import LsChains
 from memopt.schemes.restarts import Restarts
 from memopt.schemes.ring_swarm import RingSwarm
@@ -16,6 +17,7 @@ __all__ = [
     "DifferentialEvolution",
     "FamilyCompetition",
     "GenerationGap",
+    "Generational",
     "LsChains",
     "Restarts",
     "RingSwarm",

@@ -10,7 +10,7 @@ from memopt.core.compiler import phase
 from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Count, Fraction, PopulationSize, Range, Share
-from memopt.core.population import Child, Population
+from memopt.core.population import Child, Population, entropy
 from memopt.core.protocols import Crossover, LocalSearch, Replacement
 from memopt.core.run import Run
 from memopt.core.search import State
@@ -27,7 +27,8 @@ class ChcState(State):
     restarts: int = 0
 
     def gauges(self, run: Run) -> dict[str, float]:
-        return super().gauges(run) | {"threshold": self.threshold}
+        own = {"threshold": self.threshold, "entropy": entropy(run.encoding, self.population)}
+        return super().gauges(run) | own
 
     def totals(self) -> dict[str, float]:
         return {"restarts": self.restarts}
@@ -44,18 +45,22 @@ class Chc:
     threshold: Share  # At the start, as a share of the diameter.
     decay: Annotated[float, Range(0, 0.999)]  # Applied after a generation in which no child got in.
     restart_below: Share
+    divergence: Share  # A restart changes this share of the best's genes. With 1, it draws anew.
     ls_probability: Fraction
     ls_evaluations: Count
 
     def start(self, run: Run) -> ChcState:
         population = random_population(run, self.population_size)
         brood = Population.blank(run.encoding, self.population_size)
-        return ChcState(
+        state = ChcState(
             population,
             brood,
             Refiner.of(run.encoding, self.local_search, self.ls_evaluations),
             self.threshold,
         )
+
+        self._refine_newcomers(run, state)
+        return state
 
     def step(self, run: Run, state: ChcState) -> None:
         population, brood, rng = state.population, state.brood, run.rng
@@ -73,9 +78,14 @@ class Chc:
         if not _survive(run.encoding, self.replacement, population, parents[:born], brood, rng):
             state.threshold *= self.decay
         if state.threshold < self.restart_below:
-            restart(run, population)
+            restart(run, population, self.divergence)
+            self._refine_newcomers(run, state)
             state.threshold = self.threshold
             state.restarts += 1
+
+    def _refine_newcomers(self, run: Run, state: ChcState) -> None:
+        if self.ls_probability == 1:  # Then every member is a local optimum.
+            state.refiner.refine_all(run, state.population, range(self.population_size))
 
 
 @phase

@@ -25,7 +25,7 @@ def start_from(
 ) -> None:
     """Begin a climb at a member, with its nearest neighbour as the mate."""
     climb.pair.take(BEST, population, slot)
-    climb.pair.take(MATE, population, population.nearest(encoding, population.xs[slot], 0.0))
+    climb.pair.take(MATE, population, population.nearest_other(encoding, population.xs[slot]))
     begin(encoding, local_search, climb, niches)
 
 

@@ -1,5 +1,6 @@
 """Local search on each offspring, inside a compiled loop."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,11 @@ class Refiner(NamedTuple):
         stretch(run, self.local_search, self.climb, self.evaluations)
         self.pending["owed"] = 0
         owner.take(slot, self.climb.pair, BEST)
+
+    def refine_all(self, run: Run, population: Population, slots: Iterable[int]) -> None:
+        for slot in slots:
+            if not run.finished:
+                self.refine(run, population, population, slot)
 
 
 @phase

@@ -25,10 +25,29 @@ def randomise(run: Run, population: Population, slots: Sequence[int]) -> None:
         _randomise(run.evaluator, population, np.array(slots[start:stop], np.int64), run.rng)
 
 
-def restart(run: Run, population: Population) -> None:
-    """Keep the best member only."""
+def restart(run: Run, population: Population, divergence: float = 1.0) -> None:
+    """Keep the best member only. The others are random, or it with a share of its genes changed."""
     best = population.best()
-    randomise(run, population, [slot for slot in range(population.size()) if slot != best])
+    others = [slot for slot in range(population.size()) if slot != best]
+    if divergence == 1:
+        randomise(run, population, others)
+        return
+    for start, stop in run.spans(len(others), _scatter):
+        _scatter(run.evaluator, population, best, np.array(others[start:stop]), divergence, run.rng)
+
+
+@phase
+def _scatter(
+    evaluator: Evaluator, population: Population, best: int, slots: Array, rate: float, rng: Rng
+) -> None:
+    for slot in slots:
+        if evaluator.is_open():
+            population.take(slot, population, best)
+            x = population.xs[slot]
+            for i in range(x.size):
+                if rng.random() < rate:
+                    evaluator.encoding.redraw(x, i, rng)
+            population.fs[slot] = evaluator.evaluate(x)
 
 
 @phase

@@ -10,7 +10,7 @@ import numpy as np
 
 from memopt.core.errors import InputError
 from memopt.problems.graphs.graph import Graph, check_size, warn
-from memopt.problems.text import Line
+from memopt.problems.text import Line, whole_number
 
 LOOK_AHEAD = 1000  # The rows that help to tell a header from an edge.
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+\.?([eE][-+]?\d+)?")
@@ -105,11 +105,9 @@ def _check_shape(line: Line, fields: list[str], columns: tuple[int, int]) -> Non
 
 
 def _number(line: Line, field: str) -> int:
-    if field.isdecimal() and len(field) < 100:
-        return int(field)
-    number = float(field) if _NUMBER.fullmatch(field) and "," not in field else -1
-    if not 0 <= number < 2**53 or number % 1 or re.search(r"\.0{3}$", field):  # 1.000 may be 1000.
+    number = whole_number(field)
+    if number is None or number < 0:
         raise line.error(
             f"vertex {field[:40]!r} is not a whole number of 0 or more, as the others are."
         )
-    return int(number)
+    return number

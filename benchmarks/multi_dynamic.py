@@ -1,0 +1,92 @@
+"""MULTI_DYNAMIC's studies: python benchmarks/multi_dynamic.py STUDY [OVERRIDE ...]
+
+`table` and `large` have time budgets, so each needs a core to itself.
+"""
+
+import sys
+from statistics import fmean, median, stdev
+
+import numpy as np
+from study import Finished, run_job, save
+
+from memopt.analysis.statistics import difference, scores, verdict
+
+SCHEMES = {
+    "multi_dynamic": "algo=multi_dynamic",
+    "multi": "algo=multi",
+    "chc": "algo=chc",
+    "saw_tooth": "algo=saw_tooth",
+    "scaled_probabilistic_crowding": "algo=multi replacement=probabilistic_crowding "
+    "replacement.scaled=true",
+}
+for choice in (
+    *("worst", "cd_rw", "clearing", "comb", "elitist", "restricted_tournament"),
+    *("deterministic_crowding", "probabilistic_crowding", "adaptive_generalized_crowding"),
+):
+    SCHEMES[choice] = f"algo=multi replacement={choice}"
+SHARES = np.linspace(0, 1, 21)
+
+
+def run(scheme: str, overrides: str) -> Finished:
+    return run_job(*SCHEMES[scheme].split(), *overrides.split(), *sys.argv[2:], quiet=True)
+
+
+def mean_curve(job: Finished, name: str) -> dict[str, float]:
+    """A run's points are evenly spaced over its budget."""
+    curves = [np.interp(SHARES, np.linspace(0, 1, len(c[name])), c[name]) for c in job.curves]
+    return {f"{s:.0%}": round(v, 3) for s, v in zip(SHARES, np.mean(curves, axis=0), strict=True)}
+
+
+def compare(name: str, jobs: dict[int, dict[str, Finished]]) -> None:
+    """Save and print the schemes' results on some instances, with their scores."""
+    samples = {
+        seed: {scheme: [r["best_f"] for r in job.records] for scheme, job in schemes.items()}
+        for seed, schemes in jobs.items()
+    }
+    rows = []
+    for scheme, (wins, losses) in scores(list(samples.values())).items():
+        for seed, instance in samples.items():
+            values, ours = instance[scheme], instance["multi_dynamic"]
+            test, p = difference(ours, values)
+            row = {"scheme": scheme, "wins": wins, "losses": losses, "instance_seed": seed}
+            row |= {"runs": len(values), "mean": round(fmean(values)), "median": median(values)}
+            row |= {"deviation": round(stdev(values)), "multi_dynamic_wins": verdict(ours, values)}
+            rows.append(row | {"test": test, "p": float(f"{p:.2g}")})
+            print(*rows[-1].values())
+    save(name, rows)
+
+
+def basins() -> None:
+    rows = []
+    for size in 50, 100, 200:
+        for ri in 0, 1 / (2 * size), 1 / size:
+            values = f"problem=basins runs=5 scheme.population_size={size} diversity.ri={ri}"
+            rows.append({"n": size, "ri": ri} | mean_curve(run("multi_dynamic", values), "basins"))
+    save("basins", rows)
+
+
+def generations() -> None:
+    values = "problem=packing budget.generations=300 runs=30"
+    compare(
+        "packing_generations", {0: {s: run(s, values) for s in ("multi_dynamic", "multi", "worst")}}
+    )
+
+
+def table() -> None:
+    values = "problem=packing budget.seconds=1.5 runs=10 problem.instance_seed="
+    jobs = {seed: {s: run(s, f"{values}{seed}") for s in SCHEMES} for seed in (0, 1)}
+    compare("packing_table", jobs)
+    save("packing_entropy", [{"scheme": s} | mean_curve(j, "entropy") for s, j in jobs[0].items()])
+
+
+def large() -> None:
+    values = "problem=packing problem.x=10 problem.y=10 problem.m=400 budget.seconds=45 runs=5"
+    leading = "multi_dynamic", "multi", "chc", "deterministic_crowding"
+    compare("packing_large", {0: {scheme: run(scheme, values) for scheme in leading}})
+
+
+if __name__ == "__main__":
+    studies = {study.__name__: study for study in (basins, generations, table, large)}
+    if not sys.argv[1:] or sys.argv[1] not in studies:
+        sys.exit(f"Give a study: {', '.join(studies)}.")
+    studies[sys.argv[1]]()

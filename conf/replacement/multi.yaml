@@ -1,0 +1,2 @@
+# Its threshold comes from the diversity controller.
+_target_: memopt.replacement.Multi

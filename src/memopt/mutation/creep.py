@@ -1,0 +1,23 @@
+"""A small uniform step."""
+
+from typing import NamedTuple
+
+from memopt.core.arrays import Array, Rng
+from memopt.core.compiler import component
+from memopt.core.encodings import Encoding, Real, require
+from memopt.core.parameters import Fraction, Positive
+
+
+@component
+class Creep(NamedTuple):
+    """Every gene moves by up to `range`, a share of its bounds, either way."""
+
+    probability: Fraction
+    range: Positive
+
+    def check(self, encoding: Encoding) -> None:
+        require(encoding, Real)
+
+    def mutate(self, encoding: Real, x: Array, rng: Rng) -> None:
+        for i in range(x.size):
+            x[i] = encoding.clip(i, x[i] + self.range * encoding.width(i) * (2 * rng.random() - 1))

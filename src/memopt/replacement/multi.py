@@ -1,0 +1,60 @@
+"""MULTI_DYNAMIC (Segura, Coello Coello, Segredo and Hernández Aguirre, algorithm 2)."""
+
+import math
+from typing import NamedTuple
+
+from memopt.core.arrays import Array, Rng, fill, pick, rank
+from memopt.core.compiler import component, jit
+from memopt.core.contest import Contest
+from memopt.core.encodings import Encoding
+from memopt.core.population import NOBODY
+from memopt.core.protocols import ThresholdControl
+
+
+@component
+class Multi(NamedTuple):
+    """After the best, each survivor is drawn from the front of fitness and DCN.
+
+    DCN, the distance to the closest survivor, is updated with each new one: O(N²) distances.
+    """
+
+    diversity: ThresholdControl
+
+    def survive(self, encoding: Encoding, contest: Contest, rng: Rng) -> None:
+        pool, dcn, is_kept = contest.pool, contest.numbers[0], contest.numbers[1]
+        order, front = contest.order[0], contest.order[1]
+        threshold = self.diversity.threshold(encoding, contest.progress)
+        rank(pool.fs, order)
+        fill(dcn, math.inf)
+        fill(is_kept, 0)
+        chosen = order[0]
+        for _ in range(contest.size() - 1):
+            is_kept[chosen], dcn[chosen] = 1, -1
+            for i in range(pool.size()):
+                if not is_kept[i]:
+                    dcn[i] = min(dcn[i], encoding.distance(pool.xs[i], pool.xs[chosen]))
+            count = _list_front(pool.fs, dcn, order, threshold, front)
+            chosen = front[pick(count, rng)]
+        is_kept[chosen] = 1
+        contest.keep_marked(is_kept)
+
+
+@jit
+def _list_front(fs: Array, dcn: Array, order: Array, threshold: float, front: Array) -> int:
+    """List the non-dominated, without repetitions, and return their number.
+
+    The penalty is no value, which would depend on the objective's sign and scale: those within the
+    threshold just stay out, unless all are within it. Then only the farthest is on the front.
+    """
+    count, farthest = 0, NOBODY
+    for i in order:
+        if dcn[i] >= 0 and (farthest == NOBODY or dcn[i] > dcn[farthest]):
+            farthest = i
+            if dcn[i] >= threshold:
+                if count and fs[front[count - 1]] == fs[i]:
+                    count -= 1  # It is as fit as the last, and farther.
+                front[count] = i
+                count += 1
+    if count == 0:
+        front[0] = farthest
+    return max(1, count)

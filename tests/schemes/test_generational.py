@@ -1,0 +1,130 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import Spy, job, run_of
+
+from memopt.core.budget import Budget
+from memopt.core.search import solve
+from memopt.crossover import Ssx, Uniform
+from memopt.experiment.catalogue import choices
+from memopt.selection import RandomPairs, Tournament
+
+PROBLEMS = {
+    "real": "problem=classic problem.function=rastrigin problem.dim=4",
+    "bits": "problem=nk problem.dim=12 problem.k=3",
+    "partition": "problem=coloring problem.vertices=14 problem.density=0.8 problem.k=3",
+    "grid": "problem=packing problem.x=3 problem.y=3 problem.m=9 problem.ratio=0.5",
+}
+FAMILY = ("best_two", "best_and_roulette")
+COMPOSITIONS = [f"algo=multi replacement={r}" for r in choices("replacement") if r not in FAMILY]
+COMPOSITIONS += [f"algo=g3 replacement={r} crossover=uniform" for r in FAMILY]
+COMPOSITIONS += ["algo=multi_dynamic", "algo=sma", "algo=sma diversity.reactive=true"]
+MAY_LOSE_THE_BEST = ("probabilistic", "adaptive", "roulette", "sma")
+
+
+class Plain:
+    """It hides a component, so that its phases run uncompiled: there are too many to compile."""
+
+    def __init__(self, component):
+        self.component = component
+
+    def __getattr__(self, name):
+        return getattr(self.component, name)
+
+
+@pytest.mark.parametrize("encoding", PROBLEMS)
+@pytest.mark.parametrize("composition", COMPOSITIONS)
+def test_every_replacement_and_controller_keeps_its_invariants(composition, encoding):
+    words = [*composition.split(), *PROBLEMS[encoding].split(), "scheme.population_size=7"]
+    made = job(*words, *["scheme.ls_evaluations=5"] * ("g3" not in composition))
+    (problem,), hidden = made.problems, {"replacement": Plain(made.scheme.replacement)}
+    is_tuple = isinstance(made.scheme, tuple)
+    scheme = made.scheme._replace(**hidden) if is_tuple else replace(made.scheme, **hidden)
+    run = run_of(problem, generations=6)
+    state = scheme.start(run)
+    while not run.finished:
+        scheme.step(run, state)
+        fresh = [run.evaluator.sign * problem.objective.evaluate(x) for x in state.population.xs]
+        assert len(fresh) == 7 and state.population.fs == pytest.approx(fresh)
+        if not any(word in composition for word in MAY_LOSE_THE_BEST) and "g3" not in composition:
+            assert min(fresh) == pytest.approx(run.evaluator.tally["best"])
+    assert run.stop_reason == "generations"
+
+
+def outcome(*overrides, seed=0):
+    made = job(*overrides)
+    return solve(made.scheme, made.problems[0], made.budget, seed)
+
+
+def test_an_ri_of_0_is_multi_exactly():
+    short = "budget.generations=8"
+    multi, zero, half = (
+        outcome(short, *words).curves
+        for words in (
+            ["algo=multi"],
+            ["algo=multi_dynamic", "diversity.ri=0"],
+            ["algo=multi_dynamic"],
+        )
+    )
+    assert multi == zero and multi["evaluations"][0] == half["evaluations"][0]
+
+
+def test_multi_loses_most_basins_early_and_multi_dynamic_gives_them_up_gradually():
+    multi, dynamic = (
+        np.array(
+            outcome(f"algo={algo}", "problem=basins", "budget.generations=2000").curves["basins"]
+        )
+        for algo in ("multi", "multi_dynamic")
+    )
+    assert multi[5:].max() < 41 / 2
+    assert dynamic[:40].min() > 41 * 2 / 3 and dynamic[40] > dynamic[75] > dynamic[-1]
+
+
+@pytest.mark.parametrize("limit", ["generations=200", "evaluations=10050"])
+def test_survivors_keep_the_threshold_which_falls_with_any_budget(limit):
+    made = job("algo=multi_dynamic", "problem=basins", "diversity.ri=0.005", f"budget.{limit}")
+    run = run_of(made.problems[0], **made.budget.limits())
+    state = made.scheme.start(run)
+    while not run.finished:
+        made.scheme.step(run, state)
+        least = np.diff(np.sort(state.population.xs[:, 0])).min()
+        # At first the pool may lack enough points that are so far apart.
+        assert least >= 0.2 * (1 - run.progress) or run.progress < 0.05
+    assert least < 0.02
+
+
+def test_a_saw_tooths_size_falls_in_a_line_and_is_restored():
+    made = job("algo=saw_tooth", "problem=basins", "scheme.amplitude=4", "scheme.period=5")
+    run, sizes = run_of(replace(made.problems[0], objective=Spy()), generations=7), []
+    state = made.scheme.start(run)
+    while not run.finished:
+        made.scheme.step(run, state)
+        sizes.append(state.population.size())
+    assert sizes == [54, 52, 50, 48, 46, 54, 52]
+    assert run.evaluations == 54 + sum(sizes) + 8
+
+
+def test_each_baseline_gets_its_pairing_and_chc_its_crossover():
+    assert job("algo=multi", "replacement=worst").scheme.selection == Tournament(2)
+    for crowding in "deterministic_crowding", "probabilistic_crowding":
+        assert type(job("algo=multi", f"replacement={crowding}").scheme.selection) is RandomPairs
+    assert sorted(RandomPairs().couples(6, np.random.default_rng(0)).ravel()) == list(range(6))
+    assert type(job("algo=chc", "problem=packing").scheme.crossover) is Uniform
+    assert type(job("algo=chc", "problem=packing", "crossover=ssx").scheme.crossover) is Ssx
+
+
+def test_chc_restarts_from_changed_copies_of_its_best_grid():
+    made = job("algo=chc", "problem=packing", "local_search=none", "scheme.decay=0")
+    run = run_of(made.problems[0], evaluations=10**6)
+    state = made.scheme.start(run)
+    while not state.restarts:
+        made.scheme.step(run, state)
+    shared = (state.population.xs[:, None] == state.population.xs).mean(axis=(1, 2))
+    assert shared.max() == pytest.approx(0.65, abs=0.05)
+
+
+def test_a_grid_of_one_cell_or_one_value_runs():
+    for size in ("problem.x=1", "problem.y=1"), ("problem.m=0", "problem.ratio=0"):
+        made = job("algo=multi_dynamic", *size)
+        assert solve(made.scheme, made.problems[0], Budget(generations=2), 0).best.f == 0
