@@ -28,7 +28,8 @@ def brute_force(board: Board, x: Array, pairs: Array) -> tuple[int, int]:
         for a in range(len(board.scores)):
             first = board.put(p, a)
             for b in range(len(board.scores)):
-                if (both := first + board.put(q, b)) > best:
+                both = first + board.put(q, b)
+                if both > best:
                     best, best_a, best_b = both, a, b
                 board.lift(q)
             board.lift(p)

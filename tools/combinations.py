@@ -31,7 +31,7 @@ def scheme_of(algo: str) -> str:
 def fits(algo: str, problem: str, group: str, choice: str, others: dict[str, str]) -> bool:
     config, chosen = compose(f"algo={algo}", f"problem={problem}")
     for slot, name in (others | {group: choice}).items():
-        config[slot] = default_node(slot, name)
+        config[slot], chosen[slot] = default_node(slot, name), name
     config["diversity"] = config.get("diversity") or default_node("diversity", "falling_threshold")
     try:
         wire(config, chosen, [f"{group}={choice}"])

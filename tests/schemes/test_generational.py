@@ -8,6 +8,8 @@ from memopt.core.budget import Budget
 from memopt.core.search import solve
 from memopt.crossover import Ssx, Uniform
 from memopt.experiment.catalogue import choices
+from memopt.replacement import Multi
+from memopt.schemes import generational
 from memopt.selection import RandomPairs, Tournament
 
 PROBLEMS = {
@@ -71,27 +73,44 @@ def test_an_ri_of_0_is_multi_exactly():
 
 
 def test_multi_loses_most_basins_early_and_multi_dynamic_gives_them_up_gradually():
-    multi, dynamic = (
-        np.array(
-            outcome(f"algo={algo}", "problem=basins", "budget.generations=2000").curves["basins"]
-        )
-        for algo in ("multi", "multi_dynamic")
-    )
-    assert multi[5:].max() < 41 / 2
-    assert dynamic[:40].min() > 41 * 2 / 3 and dynamic[40] > dynamic[75] > dynamic[-1]
+    # D_I = 0 and 40 / 2N, as in figures 2 and 4.
+    short = "algo=multi_dynamic", "problem=basins", "budget.generations=2000"
+    multi, dynamic = (outcome(*short, f"diversity.ri={ri}").curves["basins"] for ri in (0, 0.01))
+    assert max(multi[5:]) < 41 / 2 < min(dynamic[:75])
+    assert dynamic[25] > dynamic[50] > dynamic[75] > dynamic[-1]
 
 
-@pytest.mark.parametrize("limit", ["generations=200", "evaluations=10050"])
-def test_survivors_keep_the_threshold_which_falls_with_any_budget(limit):
-    made = job("algo=multi_dynamic", "problem=basins", "diversity.ri=0.005", f"budget.{limit}")
-    run = run_of(made.problems[0], **made.budget.limits())
-    state = made.scheme.start(run)
-    while not run.finished:
-        made.scheme.step(run, state)
-        least = np.diff(np.sort(state.population.xs[:, 0])).min()
-        # At first the pool may lack enough points that are so far apart.
-        assert least >= 0.2 * (1 - run.progress) or run.progress < 0.05
-    assert least < 0.02
+@pytest.mark.parametrize(
+    ("budget", "spent"),
+    [(Budget(generations=4), [0.25, 0.5, 0.75, 1]), (Budget(250), [0.4, 0.6, 0.8, 1])],
+)
+def test_the_threshold_falls_in_a_line_with_the_budget(budget, spent):
+    made, seen = job("algo=multi_dynamic", "problem=basins", "diversity.ri=0.5"), []
+
+    class Watched:
+        def threshold(self, encoding, progress):
+            seen.append(made.scheme.replacement.diversity.threshold(encoding, progress))
+            return seen[-1]
+
+    solve(replace(made.scheme, replacement=Multi(Watched())), made.problems[0], budget, 0)
+    assert seen == pytest.approx([20 * (1 - share) for share in spent])
+
+
+@pytest.mark.parametrize(
+    "swap",
+    [f"algo=multi replacement={r}" for r in choices("replacement") if r not in FAMILY]
+    + [f"algo=multi selection={selection}" for selection in choices("selection")]
+    + [f"algo=ma_ls_chains_cma niching={niching}" for niching in choices("niching")]
+    + ["algo=mgg", "algo=chc scheme.divergence=0.5 scheme.decay=0"],
+)
+def test_each_choice_compiles_to_what_its_source_does(swap, monkeypatch):
+    made = job(*swap.split(), "problem=basins", "scheme.population_size=8")
+    (problem,) = made.problems
+    compiled = solve(made.scheme, problem, Budget(400), 0)
+    for phase in "_select", "_survive":  # The two that the objective does not reach.
+        monkeypatch.setattr(generational, phase, getattr(generational, phase).py_func)
+    plain = solve(made.scheme, replace(problem, objective=Plain(problem.objective)), Budget(400), 0)
+    assert compiled.curves["diversity"] == pytest.approx(plain.curves["diversity"])
 
 
 def test_a_saw_tooths_size_falls_in_a_line_and_is_restored():

@@ -120,10 +120,12 @@ class Share(NamedTuple):
         fill(shared, 1.0)
         best, worst = math.inf, -math.inf
         for i in range(shared.size):
-            if (f := _fitness(population, child, i)) < math.inf:
+            f = _fitness(population, child, i)
+            if f < math.inf:
                 best, worst = min(best, f), max(worst, f)
             for j in range(i):
-                if (distance := _distance(encoding, population, child, i, j)) < radius:
+                distance = _distance(encoding, population, child, i, j)
+                if distance < radius:
                     overlap = 1 - (distance / radius) ** self.level
                     shared[i] += overlap
                     shared[j] += overlap
