@@ -145,3 +145,25 @@ def test_a_colouring_is_judged_and_written_under_the_files_own_names(tmp_path, k
     assert list(map(int, colours.values())) == record["best_x"]
     assert sum(colours[u] == colours[v] for u, v in edges[:4]) == record["best_f"] == (k == 2)
     assert record["problem"]["path"] == "g.csv" and record["metrics"]["legal"] == (k != 2)
+
+
+@pytest.mark.parametrize(
+    "composition",
+    [
+        "algo=rma_archive problem.function=13",
+        "algo=sma problem=coloring problem.vertices=30 problem.k=5",
+        "algo=multi_dynamic problem.x=2 problem.y=2 problem.m=9",
+    ],
+)
+def test_a_job_gives_the_same_result_with_the_compiler_off(tmp_path, composition):
+    for switch in "01":
+        environment = os.environ | {"NUMBA_DISABLE_JIT": switch}
+        memopt(
+            tmp_path,
+            *composition.split(),
+            "tracking=none",
+            "budget.evaluations=700",
+            env=environment,
+        )
+    compiled, plain = results(tmp_path)
+    assert compiled["best_x"] == pytest.approx(plain["best_x"])

@@ -118,6 +118,9 @@ def test_a_dynamic_r_rises_while_offspring_pass_and_falls_after_a_mutation():
     [
         "algo=sma problem=nk",
         "algo=sma problem=coloring problem.k=15 scheme.ls_evaluations=300",
+        "algo=sma problem=coloring problem.vertices=30 problem.k=5",
+        "algo=sma problem=clique problem.density=0.5 local_search=clique_tabu",
+        "algo=multi_dynamic problem.x=2 problem.y=2 problem.m=9",
         "algo=rcma_sw problem.function=rastrigin",
         "algo=chc_sw problem.function=rastrigin",
         "algo=rma_archive problem.function=7",

@@ -60,7 +60,8 @@ class Evaluator(NamedTuple):
         f = self.sign * self.objective.evaluate(x)
         if not math.isfinite(f):
             f = math.inf
-        self.keep(x, f)
+        if f < self.tally["best"] or self.tally["best"] == math.inf:
+            self.keep(x, f)
         return f
 
     def allowance(self, iterations: int) -> int:
@@ -72,12 +73,13 @@ class Evaluator(NamedTuple):
         """Take such a search's work, in which an iteration is an evaluation, and its best."""
         self.tally["evaluations"] += iterations
         self.tally["ls_iterations"] += iterations
-        self.keep(x, f)
+        # The last of equals, as which of them is reported first depends on where phases are cut.
+        if iterations and f <= self.tally["best"]:
+            self.keep(x, f)
 
     def keep(self, x: Array, f: float) -> None:
-        if f < self.tally["best"] or self.tally["best"] == math.inf:
-            self.tally["best"] = f
-            copy(x, self.best_x)
+        self.tally["best"] = f
+        copy(x, self.best_x)
 
     def evaluate_all(self, xs: Array, fs: Array) -> None:
         """Evaluate solutions that do not depend on each other's values."""
