@@ -3,11 +3,12 @@
 `table` and `large` have time budgets, so each needs a core to itself.
 """
 
+import csv
 import sys
 from statistics import fmean, median, stdev
 
 import numpy as np
-from study import Finished, run_job, save
+from study import TABLES, Finished, run_job, save
 
 from memopt.analysis.statistics import difference, scores, verdict
 
@@ -85,8 +86,35 @@ def large() -> None:
     compare("packing_large", {0: {scheme: run(scheme, values) for scheme in leading}})
 
 
+def figure() -> None:
+    """Draw the curves that `basins` and `table` have saved."""
+    import matplotlib.pyplot as plt
+
+    def curves(name: str) -> list[tuple[list[str], list[float]]]:
+        with (TABLES / f"{name}.csv").open(encoding="utf-8") as file:
+            rows = list(csv.reader(file))[1:]
+        return [(row[: -SHARES.size], list(map(float, row[-SHARES.size :]))) for row in rows]
+
+    _, (left, right) = plt.subplots(1, 2, figsize=(11, 4), layout="constrained")
+    for (size, ri), covered in curves("basins"):
+        spread = round(2 * int(size) * float(ri))
+        name = ("MULTI", "D_I = 40 / 2N", "D_I = 40 / N")[spread]
+        style = {"color": f"C{spread}", "linestyle": {"50": ":", "100": "--", "200": "-"}[size]}
+        left.plot(100 * SHARES, covered, label=f"{name}, N = {size}", **style)
+    for (scheme,), entropy in curves("packing_entropy"):
+        colour = {"multi_dynamic": "C2", "multi": "C0", "chc": "C3"}.get(scheme)
+        name = scheme if colour else "the others" if scheme == "worst" else None
+        right.plot(
+            100 * SHARES, entropy, color=colour or "silver", label=name, zorder=2 + bool(colour)
+        )
+    for axes, title in (left, "Basins covered"), (right, "Entropy on 6 × 6 packing"):
+        axes.set(title=title, xlabel="budget spent (%)", ylim=(0, None))
+        axes.legend(fontsize=7)
+    plt.savefig(TABLES.parent / "docs" / "multi_dynamic.png", dpi=90)
+
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (basins, generations, table, large)}
+    studies = {study.__name__: study for study in (basins, generations, table, large, figure)}
     if not sys.argv[1:] or sys.argv[1] not in studies:
         sys.exit(f"Give a study: {', '.join(studies)}.")
     studies[sys.argv[1]]()

@@ -10,4 +10,4 @@ problem:
   density: 0.9
   instance_seed: 0
 paper:
-  sma: {ls_evaluations: 100000}
+  sma: {ls_evaluations: 10000}
