@@ -173,3 +173,9 @@ def test_the_basins_are_those_of_equation_1():
     values = [problem.objective.evaluate(np.array([x])) for x in (0.0, 2.25, 2.75, 40.0)]
     assert values == pytest.approx([0, 0.2725, 0.2775, 0.4])
     assert problem.gauges(np.array([[0.4], [0.6], [1.4], [39.9]])) == {"basins": 3}
+
+
+def test_a_generators_key_beside_a_file_is_refused(tmp_path):
+    read(tmp_path, CLEAN)
+    with pytest.raises(InputError, match=r"problem\.m=9 would have no effect"):
+        job("algo=multi", f"problem.path='{tmp_path / 'instance'}'", "problem.m=9")

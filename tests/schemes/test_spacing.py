@@ -121,17 +121,20 @@ def test_a_dynamic_r_rises_while_offspring_pass_and_falls_after_a_mutation():
         "algo=sma problem=coloring problem.vertices=30 problem.k=5",
         "algo=sma problem=clique problem.density=0.5 local_search=clique_tabu",
         "algo=multi_dynamic problem.x=2 problem.y=2 problem.m=9",
+        "algo=rcma_xhc problem.function=rastrigin scheme.ls_probability=1",
         "algo=rcma_sw problem.function=rastrigin",
         "algo=chc_sw problem.function=rastrigin",
         "algo=rma_archive problem.function=7",
     ],
 )
-def test_results_do_not_depend_on_where_the_clock_cuts_a_phase(overrides, monkeypatch):
+@pytest.mark.parametrize("budget", [Budget(4000), Budget(4000, crossovers=11)])
+def test_results_do_not_depend_on_where_the_clock_cuts_a_phase(overrides, budget, monkeypatch):
     made = job(*overrides.split())
-    whole = solve(made.scheme, made.problems[0], Budget(8000), 0)
+    whole = solve(made.scheme, made.problems[0], budget, 0)
     monkeypatch.setattr(run_module, "LONGEST_SLICE", 2)
-    cut = solve(made.scheme, made.problems[0], Budget(8000), 0)
+    cut = solve(made.scheme, made.problems[0], budget, 0)
     assert (whole.best.x.tolist(), whole.totals) == (cut.best.x.tolist(), cut.totals)
+    assert whole.best.evaluations == cut.best.evaluations
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,7 @@ class Evaluator(NamedTuple):
             fs[i] = self.evaluate(xs[i])
 
     def count_crossover(self) -> None:
+        """Only once its offspring is finished, or the run might end within that one's search."""
         self.tally["crossovers"] += 1
 
     def count_offspring(self, population_size: int) -> None:

@@ -40,11 +40,8 @@ class Run:
 
     def take_up(self, problem: Problem) -> None:
         """Turn to a problem, with what is left of the budget."""
-        self.encoding, self.first_guess, objective = (
-            problem.encoding,
-            problem.start,
-            problem.objective,
-        )
+        self.encoding, self.first_guess = problem.encoding, problem.start
+        objective = problem.objective
         if isinstance(objective, Noisy):
             objective = objective.drawing_from(self.rng)
         if isinstance(self.encoding, Real):
@@ -91,11 +88,11 @@ class Run:
         """
         while work > 0 and not self.finished:
             length, start = min(work, self._slice_lengths.get(phase, FIRST_SLICE)), self.seconds
+            self._watch(self.progress)
             yield length
             work -= length
             fitting = length * SLICE_SECONDS / max(self.seconds - start, 1e-9)
             self._slice_lengths[phase] = 1 + int(min(fitting, 4 * length, LONGEST_SLICE))
-            self._watch(self.progress)
 
     def spans(self, items: int, phase: object) -> Iterator[tuple[int, int]]:
         """As `slices`, but as the start and the stop of each."""

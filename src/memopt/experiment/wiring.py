@@ -16,6 +16,7 @@ from memopt.experiment.catalogue import COMPONENT_GROUPS
 from memopt.experiment.overrides import key_of, unknown_key
 
 _NODES = ("scheme", "problem", "budget", "tracking", "paper", *COMPONENT_GROUPS)
+_GENERATOR_KEYS = ("vertices", "density", "x", "y", "m", "ratio", "instance_seed")
 
 
 @dataclass(frozen=True)
@@ -185,7 +186,9 @@ def _require_methods(component: Any, protocol: Any) -> None:
 
 def _refuse_idle_choices(assembly: _Assembly, overrides: Sequence[str]) -> None:
     for override in overrides:
-        group = key_of(override).partition(".")[0]
+        group, _, key = key_of(override).partition(".")
+        if group == "problem" and key in _GENERATOR_KEYS and assembly.config[group].get("path"):
+            raise InputError(f"{override} would have no effect: the instance is problem.path's.")
         if group == "paper":
             raise InputError(f"{override}: set the component's own key, such as crossover.alpha.")
         if group in COMPONENT_GROUPS and group not in assembly.parts and override[0] != "~":

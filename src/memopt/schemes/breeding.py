@@ -45,12 +45,14 @@ class Breeder(NamedTuple):
                 self.mutation.mutate(encoding, x, rng)
             else:
                 vary(self.crossover, self.mutation, encoding, a, b, x, rng)
-        return evaluate_offspring(evaluator, population, x), first, second
+        return evaluator.evaluate(x), first, second
 
     def admit(
-        self, encoding: Encoding, niches: Niches, population: Population, child: Child, rng: Rng
+        self, evaluator: Evaluator, niches: Niches, population: Population, child: Child, rng: Rng
     ) -> None:
-        slot = niches.place(self.replacement, encoding, population, child, rng)
+        evaluator.count_crossover()
+        evaluator.count_offspring(population.size())
+        slot = niches.place(self.replacement, evaluator.encoding, population, child, rng)
         if slot != NOBODY:
             population.put(slot, child.x, child.f)
 
@@ -102,4 +104,4 @@ def _breed(
         if not evaluator.may_breed():
             return
         f, first, second = breeder.conceive(evaluator, niches, population, x, rng)
-        breeder.admit(evaluator.encoding, niches, population, Child(x, f, first, second), rng)
+        breeder.admit(evaluator, niches, population, Child(x, f, first, second), rng)

@@ -144,13 +144,13 @@ def _raise_brood(
                 break
             a, b = parents[born, 0], parents[born, 1]
             vary(crossover, mutation, encoding, pool.xs[a], pool.xs[b], pair.xs[BEST], rng)
-            evaluator.count_crossover()
             refiner.hold(evaluator.evaluate(pair.xs[BEST]), a, b)
             refiner.begin_beside_best(encoding, pool)
             work -= 1
         work -= refiner.proceed(evaluator, work, rng)
         if not refiner.pending["owed"]:
             pool.take(size + born, pair, BEST)
+            evaluator.count_crossover()
             evaluator.count_offspring(size)
             born += 1
     return born

@@ -133,6 +133,7 @@ def _evolve(
         work -= refiner.proceed(evaluator, work, rng)
         if not pending["owed"]:
             _judge(evaluator, scheme, colony, refiner, rng)
+            evaluator.count_crossover()
 
 
 @jit
@@ -143,7 +144,6 @@ def _conceive(
     encoding, population, x = evaluator.encoding, colony.population, refiner.climb.pair.xs[BEST]
     first, second = scheme.selection.select(encoding, population, rng)
     scheme.crossover.cross(encoding, population.xs[first], population.xs[second], x, rng)
-    evaluator.count_crossover()
     if scheme.mutate_first and _is_last_resort(colony):
         scheme.mutation.mutate(encoding, x, rng)
     colony.counts["record"] = evaluator.tally["best"]

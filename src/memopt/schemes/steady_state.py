@@ -82,4 +82,4 @@ def _evolve(
         child = Child(
             pair.xs[BEST], pair.fs[BEST], pending["first_parent"], pending["second_parent"]
         )
-        breeder.admit(encoding, niches, population, child, rng)
+        breeder.admit(evaluator, niches, population, child, rng)
