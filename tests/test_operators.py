@@ -189,3 +189,11 @@ def test_eliminations_have_the_papers_chances(replacement):
     population, rng, line = population_of(places, fs), np.random.default_rng(0), Real.box(0, 9, 1)
     victims = [replacement.victim(line, population, None, rng) for _ in range(4000)]
     assert np.bincount(victims, minlength=4) / 4000 == pytest.approx(expected, abs=0.025)
+
+
+def test_among_equals_the_standard_rule_never_drops_the_outlier():
+    population, rng = population_of([0, 1, 3, 9], [5] * 4), np.random.default_rng(0)
+    victims = {
+        ClosePair(False).victim(Real.box(0, 9, 1), population, None, rng) for _ in range(100)
+    }
+    assert victims == {0, 1, 2}

@@ -45,7 +45,9 @@ class ClosePair(NamedTuple):
                     if distance < least:
                         second, least = i, distance
             if second != NOBODY:
-                return second if fs[second] > fs[first] else first
+                # The closest loses a tie, or on a plateau the spacing would play no part.
+                is_tied = fs[second] == fs[first] and not self.proportionate
+                return second if fs[second] > fs[first] or is_tied else first
         return first
 
 
