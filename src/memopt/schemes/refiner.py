@@ -50,7 +50,8 @@ class Refiner(NamedTuple):
         """Search on for at most `work` evaluations, and return the number spent."""
         asked = min(self.pending["owed"], work)
         spent = advance(evaluator, self.local_search, self.climb, asked, rng)
-        self.pending["owed"] = self.pending["owed"] - spent if spent == asked else 0
+        goes_on = spent == asked and evaluator.is_open()
+        self.pending["owed"] = self.pending["owed"] - spent if goes_on else 0
         return spent
 
     def refine(self, run: Run, population: Population, owner: Population, slot: int) -> None:
