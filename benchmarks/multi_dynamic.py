@@ -67,9 +67,16 @@ def basins() -> None:
 
 
 def generations() -> None:
-    values = "problem=packing budget.generations=300 runs=30"
-    compare(
-        "packing_generations", {0: {s: run(s, values) for s in ("multi_dynamic", "multi", "worst")}}
+    values = "problem=packing budget.generations=300 runs=30 problem.instance_seed="
+    schemes = "multi_dynamic", "multi", "worst"
+    jobs = {seed: {s: run(s, f"{values}{seed}") for s in schemes} for seed in range(5)}
+    compare("packing_generations", jobs)
+
+
+def entropy() -> None:
+    values = "problem=packing budget.generations=5000"
+    save(
+        "packing_entropy", [{"scheme": s} | mean_curve(run(s, values), "entropy") for s in SCHEMES]
     )
 
 
@@ -77,17 +84,16 @@ def table() -> None:
     values = "problem=packing budget.seconds=1.5 runs=10 problem.instance_seed="
     jobs = {seed: {s: run(s, f"{values}{seed}") for s in SCHEMES} for seed in (0, 1)}
     compare("packing_table", jobs)
-    save("packing_entropy", [{"scheme": s} | mean_curve(j, "entropy") for s, j in jobs[0].items()])
 
 
 def large() -> None:
-    values = "problem=packing problem.x=10 problem.y=10 problem.m=400 budget.seconds=45 runs=5"
+    values = "problem=packing problem.x=10 problem.y=10 problem.m=400 budget.seconds=180 runs=5"
     leading = "multi_dynamic", "multi", "chc", "deterministic_crowding"
     compare("packing_large", {0: {scheme: run(scheme, values) for scheme in leading}})
 
 
 def figure() -> None:
-    """Draw the curves that `basins` and `table` have saved."""
+    """Draw the curves that `basins` and `entropy` have saved."""
     import matplotlib.pyplot as plt
 
     def curves(name: str) -> list[tuple[list[str], list[float]]]:
@@ -101,11 +107,11 @@ def figure() -> None:
         name = ("MULTI", "D_I = 40 / 2N", "D_I = 40 / N")[spread]
         style = {"color": f"C{spread}", "linestyle": {"50": ":", "100": "--", "200": "-"}[size]}
         left.plot(100 * SHARES, covered, label=f"{name}, N = {size}", **style)
-    for (scheme,), entropy in curves("packing_entropy"):
+    for (scheme,), curve in curves("packing_entropy"):
         colour = {"multi_dynamic": "C2", "multi": "C0", "chc": "C3"}.get(scheme)
         name = scheme if colour else "the others" if scheme == "worst" else None
         right.plot(
-            100 * SHARES, entropy, color=colour or "silver", label=name, zorder=2 + bool(colour)
+            100 * SHARES, curve, color=colour or "silver", label=name, zorder=2 + bool(colour)
         )
     for axes, title in (left, "Basins covered"), (right, "Entropy on 6 × 6 packing"):
         axes.set(title=title, xlabel="budget spent (%)", ylim=(0, None))
@@ -114,7 +120,9 @@ def figure() -> None:
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (basins, generations, table, large, figure)}
+    studies = {
+        study.__name__: study for study in (basins, generations, entropy, table, large, figure)
+    }
     if not sys.argv[1:] or sys.argv[1] not in studies:
         sys.exit(f"Give a study: {', '.join(studies)}.")
     studies[sys.argv[1]]()

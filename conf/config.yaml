@@ -15,6 +15,8 @@ defaults:
 seed: 0  # Run i uses seed + i.
 runs: 1
 workers: 1
+metric: null  # What a job returns and a report compares. By default, what suits the problem.
+landscapes: null  # Whether to save a grid of a 1-D or 2-D objective. By default, a benchmark's only.
 competition_files: false
 
 # A limit that is given here replaces the problem's own.

@@ -95,13 +95,13 @@ def population_of(xs, fs):
     return Population(xs, np.array(fs, float), np.zeros(len(fs), np.int64))
 
 
-def command(*arguments):
-    return [sys.executable, "-m", "memopt", *map(str, arguments)]
+def command(*arguments, module="memopt"):
+    return [sys.executable, "-m", module, *map(str, arguments)]
 
 
-def memopt(folder, *arguments, **options):
+def memopt(folder, *arguments, module="memopt", **options):
     return subprocess.run(
-        command(*arguments), cwd=folder, capture_output=True, text=True, **options
+        command(*arguments, module=module), cwd=folder, capture_output=True, text=True, **options
     )
 
 
@@ -111,6 +111,21 @@ def results(folder):
 
     files = sorted(folder.rglob("results.jsonl"))
     lines = [
-        line for f in files if "artifacts" not in f.parts for line in f.read_text().splitlines()
+        line
+        for f in files
+        if "mlflow-artifacts" not in f.parts
+        for line in f.read_text().splitlines()
     ]
     return [json.loads(line, parse_constant=refuse) for line in lines]
+
+
+def timeless(records):
+    return [{key: value for key, value in r.items() if key != "seconds"} for r in records]
+
+
+def runs_of(client, name):
+    """An MLflow experiment's runs by their names, which must differ."""
+    experiment = client.get_experiment_by_name(name)
+    runs = client.search_runs([experiment.experiment_id]) if experiment else []
+    assert len({run.info.run_name for run in runs}) == len(runs)
+    return {run.info.run_name: run for run in runs}

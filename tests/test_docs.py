@@ -1,4 +1,5 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,10 @@ def test_commands_compose(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in "graph.col", "graph.clq":
         Path(name).write_text("p edge 2 1\ne 1 2\n")
-    words = [word.split(",")[0] for word in line.split() if "=" in word and "hydra/" not in word]
+    words = [
+        word for word in shlex.split(line, comments=True) if re.match(r"(?!hydra|resume)\S+=", word)
+    ]
+    words = [word if "[" in word else word.split(",")[0] for word in words]
     assert job(*words).problems
 
 

@@ -7,13 +7,9 @@ import time
 
 import ioh
 import pytest
-from support import command, memopt, results
+from support import command, memopt, results, timeless
 
 SHORT = ("tracking=none", "problem.function=[4,13]", "budget.evaluations=6000", "runs=2", "seed=3")
-
-
-def timeless(records):
-    return [{key: value for key, value in r.items() if key != "seconds"} for r in records]
 
 
 @pytest.fixture(scope="module")

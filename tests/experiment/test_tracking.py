@@ -2,16 +2,19 @@ import json
 import os
 import shlex
 import signal
+import sqlite3
 import subprocess
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 import yaml
 from mlflow import MlflowClient
-from support import command, memopt, results
+from support import command, memopt, results, runs_of
 
-from memopt.experiment.tracking import without_credentials
+from memopt import __version__
+from memopt.experiment.credentials import scrub, without_credentials
 
 SHORT = ("problem.function=[4,5]", "budget.evaluations=6000", "runs=2")
 
@@ -28,22 +31,13 @@ def tracked(tmp_path_factory):
     return folder, done, MlflowClient(ui_command[-1])
 
 
-def runs_of(client, name):
-    experiment = client.get_experiment_by_name(name)
-    return (
-        {r.info.run_name: r for r in client.search_runs([experiment.experiment_id])}
-        if experiment
-        else {}
-    )
-
-
 def test_a_job_is_a_parent_run_and_each_instance_a_child(tracked):
-    folder, done, client = tracked
+    folder, _, client = tracked
     runs = runs_of(client, "memopt")
     parent, child = runs["rma_archive cec2013"], runs["rma_archive F5"]
     assert len(runs) == 3 and {run.info.status for run in runs.values()} == {"FINISHED"}
     assert child.data.tags["mlflow.parentRunId"] == parent.info.run_id
-    assert f"/runs/{parent.info.run_id}" in done.stdout
+    assert parent.data.tags["memopt.version"] == __version__
     expected = {
         "algo": "rma_archive",
         "crossover": "blx",
@@ -72,6 +66,7 @@ def test_a_child_has_curves_its_config_and_its_results(tracked, tmp_path):
     assert 3 < len(diversity) <= 50 and all(0 < value < 1 for _, value in diversity)
 
     artifacts = Path(client.download_artifacts(child, "", str(tmp_path)))
+    assert {"optima.png", "convergence.png"} < {path.name for path in artifacts.iterdir()}
     assert yaml.safe_load((artifacts / "config.yaml").read_text())["crossover"]["alpha"] == 0.9
     assert list(map(json.loads, (artifacts / "results.jsonl").read_text().splitlines())) == records
 
@@ -112,3 +107,41 @@ def test_a_tracking_failure_costs_no_result_and_leaves_the_file_alone(tmp_path):
 def test_credentials_are_cut_from_a_uri():
     text = '{"uri": "postgresql://me:p@ss@127.0.0.1/db", "mail": "a@b"}'
     assert without_credentials(text) == '{"uri": "postgresql://127.0.0.1/db", "mail": "a@b"}'
+    assert "k3y" not in without_credentials("mysql://127.0.0.1/db?user=me&password=k3y&a=1")
+    assert without_credentials("sqlite:////home/a@b/mlflow.db") == "sqlite:////home/a@b/mlflow.db"
+    assert scrub("a/b@ was refused", "http://me:a%2Fb%40@127.0.0.1") == "*** was refused"
+
+
+def test_an_interrupted_sweep_is_killed_and_its_finished_job_is_not(tracked, tmp_path):
+    client = tracked[2]
+    sweep = "-m", "problem.function=4", "budget.evaluations=500,1e15", "tracking.experiment=cut"
+    process = subprocess.Popen(
+        command(*sweep), cwd=tmp_path, env=os.environ | {"MLFLOW_TRACKING_URI": client.tracking_uri}
+    )
+    try:
+        while process.poll() is None and not list(tmp_path.glob("multirun/*/1/results.jsonl")):
+            time.sleep(0.1)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+    for _ in range(300):
+        statuses = sorted(run.info.status for run in runs_of(client, "cut").values())
+        if statuses == ["FINISHED", "KILLED", "KILLED"]:
+            break
+        time.sleep(0.2)
+    assert statuses == ["FINISHED", "KILLED", "KILLED"]
+
+
+def test_eight_jobs_on_a_fresh_database_and_a_cold_cache_all_log(tmp_path):
+    small = "algo=r3pso", "problem.function=4", "budget.evaluations=500"
+    environment = os.environ | {"MEMOPT_CACHE_DIR": str(tmp_path / "cache")}
+    jobs = [subprocess.Popen(command(*small), cwd=tmp_path, env=environment) for _ in range(8)]
+    assert [job.wait() for job in jobs] == [0] * 8
+    assert memopt(tmp_path, *small, "tracking=none", env=environment).stderr.count("Compiling") == 0
+    records = results(tmp_path / "outputs")
+    assert len(records) == 9 and len({str(record["optima"]) for record in records}) == 1
+    runs = MlflowClient(f"sqlite:///{tmp_path}/mlflow.db").search_runs(["1"])
+    assert [run.info.status for run in runs] == ["FINISHED"] * 16
+    with closing(sqlite3.connect(tmp_path / "mlflow.db")) as database:
+        assert database.execute("pragma integrity_check").fetchall() == [("ok",)]

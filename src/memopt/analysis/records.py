@@ -1,19 +1,26 @@
 """The files that a job leaves, and the names of things in them. docs/results.md has the format."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 FORMAT = 1
-RESULTS, CURVES, JOB = "results.jsonl", "curves.jsonl", "job.json"
+RESULTS, CURVES, JOB, LANDSCAPES = "results.jsonl", "curves.jsonl", "job.json", "landscapes.jsonl"
+ARTIFACTS = "mlflow-artifacts"  # It holds copies of results, which must not be counted twice.
+
+_HEADLINES = ("peak_ratio", "peak_ratio_1e-5", "success_rate", "error", "colors")
+_SHARES = ("peak_ratio", "success_rate", "f1", "legal")
+_MAXIMISED = ("cec2013", "nk", "clique", "packing")
 
 Record = dict[str, Any]
 
 
 def read_lines(path: Path, identity: Record | None = None) -> Iterator[Record]:
     """The finished lines of a file that a job may still be writing, for one instance or all."""
+    if not path.exists():
+        return
     wanted = json.dumps(identity).encode() if identity else b""
     with path.open("rb") as file:
         yield from (json.loads(line) for line in file if line.endswith(b"\n") and wanted in line)
@@ -30,6 +37,27 @@ def label(identity: Record) -> str:
     return f"F{function}" if isinstance(function, int) else function or identity["name"]
 
 
+def setting(values: Mapping[str, Any]) -> str:
+    """Swept values in short, such as `sma max_rejects=10`."""
+    ends = [key.rpartition(".")[2] for key in values]
+    words = [
+        str(value) if key == "algo" else f"{end if ends.count(end) == 1 else key}={value}"
+        for end, (key, value) in zip(ends, values.items(), strict=True)
+    ]
+    return " ".join(words)
+
+
+def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Values under their command-line keys."""
+    flat: dict[str, Any] = {}
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
 def by_instance(records: Iterable[Record]) -> list[list[Record]]:
     groups: dict[str, list[Record]] = {}
     for record in records:
@@ -37,12 +65,31 @@ def by_instance(records: Iterable[Record]) -> list[list[Record]]:
     return list(groups.values())
 
 
+def figures(record: Record) -> dict[str, float]:
+    """A run's metrics, with its `best_f`, `evaluations` and `seconds`."""
+    own = {name: record.get(name) for name in ("best_f", "evaluations", "seconds")}
+    return {name: value for name, value in (own | record["metrics"]).items() if value is not None}
+
+
 def means(records: Iterable[Record]) -> dict[str, float]:
-    """The mean of each metric, and of `best_f`, `evaluations` and `seconds`, over runs."""
     columns: dict[str, list[float]] = {}
     for record in records:
-        own = {name: record[name] for name in ("best_f", "evaluations", "seconds")}
-        for name, value in (own | record["metrics"]).items():
-            if value is not None:
-                columns.setdefault(name, []).append(value)
+        for name, value in figures(record).items():
+            columns.setdefault(name, []).append(value)
     return {name: fmean(column) for name, column in columns.items()}
+
+
+def headline(metrics: Collection[str]) -> str:
+    """The one of these metrics that runs are judged by."""
+    return next((name for name in _HEADLINES if name in metrics), "best_f")
+
+
+def is_share(metric: str) -> bool:
+    """Whether it lies from 0 to 1 on any instance, so that its mean over instances has meaning."""
+    return metric.startswith(_SHARES)
+
+
+def sense(metric: str, record: Record) -> int:
+    """1 if more of a metric is better, and −1 if less is."""
+    maximises = record.get("maximise", record["problem"]["name"] in _MAXIMISED)
+    return 1 if is_share(metric) or (metric == "best_f" and maximises) else -1

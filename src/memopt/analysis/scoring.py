@@ -1,6 +1,7 @@
 """A run's metrics, from what it found and a benchmark's answers."""
 
 from collections.abc import Sequence
+from statistics import fmean
 
 import numpy as np
 
@@ -19,6 +20,7 @@ def score(
     if answers.peaks is not None:
         found = {a: count_peaks(xs, errors, answers.radius, float(a)) for a in ACCURACIES}
         ratios = {a: min(count / answers.peaks, 1.0) for a, count in found.items()}
+        metrics["peak_ratio"] = fmean(ratios.values())
         metrics |= {f"peak_ratio_{a}": ratio for a, ratio in ratios.items()}
         metrics |= {f"success_rate_{a}": float(ratio == 1) for a, ratio in ratios.items()}
     return metrics

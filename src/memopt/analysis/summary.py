@@ -8,13 +8,13 @@ from memopt.analysis.records import Record, by_instance, label, means
 from memopt.analysis.scoring import ACCURACIES
 
 
-def summarise(records: Sequence[Record]) -> str:
+def summarise(records: Sequence[Record], name: str, values: Record) -> str:
     instances = by_instance(records)
     first, runs = records[0], len(instances[0])
     sources: dict[str, None] = {}
 
     def published(instance: list[Record], metric: str) -> Quote | None:
-        if found := quote(first["algo"], instance[0]["problem"], metric):
+        if found := quote(first["algo"], instance[0]["problem"], metric, values):
             sources[found.source] = None
         return found
 
@@ -24,7 +24,7 @@ def summarise(records: Sequence[Record]) -> str:
         subject, rows = "peak ratio at each accuracy, ", _peak_rows(instances, quotes)
     else:
         subject, rows = "", _value_rows(instances, [published(i, "error") for i in instances])
-    title = f"{first['algo']} on {first['problem']['name']}: {subject}mean of {runs} run"
+    title = f"{name} on {first['problem']['name']}: {subject}mean of {runs} run"
     lines = ["", title + "s" * (runs > 1), *_aligned(rows)]
     if sources:
         lines += ["In brackets: published, for the paper's own settings and budget."]

@@ -13,7 +13,6 @@ import re
 import shutil
 import sys
 import time
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -27,6 +26,8 @@ from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from platformdirs import user_cache_path
+
+from memopt.core.files import replace_file
 
 PACKAGE = Path(__file__).parents[1]
 STALE_SECONDS = 30 * 24 * 3600
@@ -88,9 +89,7 @@ class PhaseCache(NullCache):
             if not path.parent.exists():
                 path.parent.mkdir(parents=True, exist_ok=True)
                 _remove_stale_folders(path.parent.parent)
-            draft = path.with_suffix(f".{uuid.uuid4().hex}")
-            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-            draft.replace(path)
+            replace_file(path, hashlib.sha256(payload).digest() + payload)
 
     def _keeps(self, signature: Any) -> bool:
         return self.name.startswith("memopt.") and all(map(is_ours, signature))

@@ -1,6 +1,5 @@
 """The config groups, and the choices that ship with the package."""
 
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ COMPONENT_GROUPS = (
     "replacement",
     "diversity",
 )
-GROUPS = ("algo", "problem", "tracking", *COMPONENT_GROUPS)
+GROUPS = ("algo", "problem", "tracking", "sweep", *COMPONENT_GROUPS)
 
 
 def choices(group: str) -> list[str]:
@@ -34,14 +33,3 @@ def default_node(group: str, choice: str) -> Any:
         OmegaConf.load(CONF / group / f"{choice}.yaml"), resolve=True
     )
     return file.get(group, file)  # A file that also chooses for other groups holds its node apart.
-
-
-def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Values under their command-line keys."""
-    flat: dict[str, Any] = {}
-    for key, value in config.items():
-        if isinstance(value, Mapping):
-            flat |= flatten(value, f"{prefix}{key}.")
-        else:
-            flat[f"{prefix}{key}"] = value
-    return flat

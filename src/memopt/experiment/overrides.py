@@ -1,6 +1,10 @@
 """Command-line overrides: the spellings that we accept, and plain words for Hydra's refusals."""
 
 import re
+import shlex
+import shutil
+import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -9,8 +13,9 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import MissingConfigException, OverrideParseException
 from omegaconf import OmegaConf
 
+from memopt.analysis.records import flatten
 from memopt.core.errors import InputError, suggest
-from memopt.experiment.catalogue import GROUPS, choices, flatten
+from memopt.experiment.catalogue import GROUPS, choices
 
 
 def key_of(override: str) -> str:
@@ -18,7 +23,10 @@ def key_of(override: str) -> str:
 
 
 def normalise(argument: str) -> str:
-    """`+algo=x` means `algo=x`: Hydra refuses the plus for a group that has a default."""
+    """`+algo=x` means `algo=x`: Hydra refuses the plus for a group that has a default.
+
+    Only `sweep` has none, and needs it.
+    """
     group = key_of(argument)
     if group not in GROUPS:
         return argument
@@ -27,7 +35,14 @@ def normalise(argument: str) -> str:
         override.is_delete() or override.is_sweep_override() or isinstance(override.value(), str)
     ):
         raise InputError(f"{argument} is not allowed: give one of {', '.join(choices(group))}.")
-    return argument.lstrip("+")
+    return "+" * (group == "sweep") + argument.lstrip("+")
+
+
+def shell_words(module: str, *arguments: str) -> str:
+    """A command that a user can paste."""
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    is_on_path = shutil.which("python") == sys.executable
+    return join(["python" if is_on_path else sys.executable, "-m", module, *arguments])
 
 
 def unknown_key(override: str, config: Mapping[str, Any]) -> str:

@@ -6,13 +6,12 @@ import math
 from pathlib import Path
 from typing import Any
 
-from memopt import __version__
-from memopt.analysis.records import CURVES, FORMAT, JOB, RESULTS, Record
+from memopt.analysis.records import CURVES, FORMAT, LANDSCAPES, RESULTS, Record
 from memopt.analysis.scoring import score
-from memopt.core.errors import InputError
+from memopt.core.files import replace_file
 from memopt.core.problem import Problem, Verdict
 from memopt.core.search import Outcome
-from memopt.experiment.tracking import without_credentials
+from memopt.experiment.landscape import landscape
 from memopt.experiment.wiring import Job
 
 
@@ -21,16 +20,9 @@ class Recorder:
         self.job, self.folder, self.results = job, folder, folder / RESULTS
         self.records: list[Record] = []  # Without their solutions, which may be large.
         self.verdicts: dict[int, str] = {}
-        if self.results.exists() and self.results.stat().st_size:
-            raise InputError(
-                f"{self.results} holds an earlier job's results. "
-                "Move it, or give another hydra.run.dir."
-            )
-        self.results.write_bytes(b"")
-        (folder / CURVES).write_bytes(b"")
-        header = {"format": FORMAT, "version": __version__, "choices": job.choices}
-        text = json.dumps(header | {"config": job.config}, indent=2, default=str)
-        (folder / JOB).write_text(without_credentials(text) + "\n", encoding="utf-8")
+        for name in RESULTS, CURVES:
+            (folder / name).write_bytes(b"")
+        self._write_landscapes()
 
     def add(self, problem: Problem, seed: int, outcome: Outcome) -> None:
         metrics = dict(outcome.totals)
@@ -42,6 +34,8 @@ class Recorder:
         run = {"format": FORMAT, "algo": self.job.algo, "seed": seed, "problem": problem.identity}
         record = run | {
             "best_f": _finite(outcome.best.f),
+            "maximise": problem.maximise,
+            "budget": self.job.budget.or_default(problem.budget).limits(),
             "metrics": metrics,
             "evaluations": outcome.best.evaluations,
             "seconds": outcome.best.seconds,
@@ -52,9 +46,9 @@ class Recorder:
             "optima": [{"x": s.x.tolist(), "f": s.f} for s in outcome.optima],
         }
         curves = {name: list(map(_finite, curve)) for name, curve in outcome.curves.items()}
+        _append(self.folder / CURVES, run | {"curves": curves})
         _append(self.results, record | solutions)
         self.records.append(record)
-        _append(self.folder / CURVES, run | {"curves": curves})
         if verdict.message:
             self._write_answer(problem, seed, verdict)
         if self.job.settings.competition_files:
@@ -69,9 +63,20 @@ class Recorder:
             return
         self.records = [self.records[i] for i in order]
         for path in self.results, self.folder / CURVES:
-            lines, draft = path.read_bytes().splitlines(keepends=True), path.with_suffix(".draft")
-            draft.write_bytes(b"".join(lines[i] for i in order))
-            draft.replace(path)
+            lines = path.read_bytes().splitlines(keepends=True)
+            replace_file(path, b"".join(lines[i] for i in order))
+
+    def _write_landscapes(self) -> None:
+        """Unless asked, not of a user's objective, whose every evaluation may be dear."""
+        (self.folder / LANDSCAPES).unlink(missing_ok=True)
+        wanted, maker = self.job.settings.landscapes, self.job.config["problem"]["_target_"]
+        if (
+            maker.startswith("memopt.problems.") and "custom" not in maker
+            if wanted is None
+            else wanted
+        ):
+            for grid in filter(None, map(landscape, self.job.problems)):
+                _append(self.folder / LANDSCAPES, grid)
 
     def _write_answer(self, problem: Problem, seed: int, verdict: Verdict) -> None:
         # Not .csv, as a spreadsheet would open that and run a vertex's name as a formula.

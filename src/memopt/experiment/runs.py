@@ -22,9 +22,9 @@ from memopt.experiment.wiring import Job
 Finished = tuple[int, int, Outcome]  # The instance's place in the job, the seed, the outcome.
 
 
-def finished_runs(job: Job) -> Generator[Finished, None, None]:
+def finished_runs(job: Job, title: str) -> Generator[Finished, None, None]:
     tasks = list(product(range(len(job.problems)), job.settings.seeds))
-    with _progress_bar(job.algo, len(tasks)) as show:
+    with _progress_bar(title, len(tasks)) as show:
         if min(job.settings.workers, len(tasks)) > 1:
             with closing(_in_parallel(job, tasks)) as runs:
                 for done, finished in enumerate(runs, 1):

@@ -15,7 +15,7 @@ from memopt.experiment import catalogue
 from memopt.experiment.catalogue import COMPONENT_GROUPS
 from memopt.experiment.overrides import key_of, unknown_key
 
-_NODES = ("scheme", "problem", "budget", "tracking", "paper", *COMPONENT_GROUPS)
+_NODES = ("scheme", "problem", "budget", "tracking", "tuning", "paper", *COMPONENT_GROUPS)
 _GENERATOR_KEYS = ("vertices", "density", "x", "y", "m", "ratio", "instance_seed")
 
 
@@ -24,6 +24,8 @@ class Settings:
     seed: Natural
     runs: Annotated[int, Range(1, 100_000)]
     workers: Annotated[int, Range(1, 1024)]
+    metric: str | None
+    landscapes: bool | None
     competition_files: bool
 
     @property

@@ -11,13 +11,17 @@ from memopt.analysis.records import Record, label
 class Quote(NamedTuple):
     value: float
     source: str
+    setting: str  # The key and value that it is for, if the paper tried several.
 
 
-def quote(algo: str, identity: Record, metric: str) -> Quote | None:
+def quote(algo: str, identity: Record, metric: str, values: Record | None = None) -> Quote | None:
+    """`values` are the job's, under their command-line keys."""
     for row in _rows(identity["name"]):
         fits = row["dim"] in ("", str(identity.get("dim"))) and row.get(label(identity))
-        if fits and (row["algo"], row["metric"]) == (algo, metric):
-            return Quote(float(row[label(identity)]), row["source"])
+        key, _, value = (setting := row.get("setting", "")).partition("=")
+        is_for_job = not key or str((values or {}).get(key)) == value
+        if fits and is_for_job and (row["algo"], row["metric"]) == (algo, metric):
+            return Quote(float(row[label(identity)]), row["source"], setting)
     return None
 
 

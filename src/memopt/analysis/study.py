@@ -1,0 +1,205 @@
+"""The runs of some jobs, sorted by variant (what was swept) and instance."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from memopt.analysis import records
+from memopt.analysis.reading import job_folders, read_job, read_objects, read_runs
+from memopt.analysis.records import CURVES, LANDSCAPES, Record, flatten, label, setting
+from memopt.core.errors import InputError, suggest
+
+# These choose the runs or the instances, and do not change the algorithm.
+_NO_VARIANT = {"problem", "seed", "runs", "workers", "tracking", "sweep", "tuning", "hydra"}
+_NO_VARIANT |= {"competition_files", "metric", "landscapes", "checkpoint_seconds"}
+
+Curves = dict[str, np.ndarray]
+
+
+@dataclass
+class Cell:
+    """The runs of one variant on one instance, by seed."""
+
+    runs: dict[int, dict[str, float]] = field(default_factory=dict)
+    curves: dict[int, Curves] = field(default_factory=dict)
+    budgets: set[str] = field(default_factory=set)
+    optima: list[list[float]] = field(default_factory=list)  # The first run's, in 1-D and 2-D.
+
+    def add(self, run: Record) -> None:
+        if not self.runs and len(run.get("best_x") or ()) <= 2:
+            self.optima = [[*found["x"], found["f"]] for found in run.get("optima", ())]
+        self.runs[run["seed"]] = records.figures(run)
+
+    def sample(self, metric: str) -> list[float]:
+        return [run[metric] for run in self.runs.values() if metric in run]
+
+
+@dataclass
+class Instance:
+    identity: Record
+    maximise: bool
+    name: str = ""
+    cells: dict[str, Cell] = field(default_factory=dict)  # By the variants' names.
+    landscape: Record | None = None
+
+    def sense(self, metric: str) -> int:
+        return records.sense(metric, {"maximise": self.maximise, "problem": self.identity})
+
+    def samples(self, metric: str) -> dict[str, list[float]]:
+        return {name: s for name, cell in self.cells.items() if (s := cell.sample(metric))}
+
+
+@dataclass
+class Variant:
+    swept: Record  # What tells it from the others.
+    values: Record  # All of its choices and keys.
+
+
+@dataclass
+class Study:
+    variants: dict[str, Variant]
+    instances: list[Instance]
+    metric: str
+    warnings: list[str]
+
+    def run_count(self) -> int:
+        return sum(len(cell.runs) for i in self.instances for cell in i.cells.values())
+
+
+def load(roots: Iterable[Path], metric: str | None = None, with_curves: bool = True) -> Study:
+    jobs = {folder: read_job(folder) for folder in job_folders(roots)}
+    loader = _Loader(_telling_keys([job for job in jobs.values() if "config" in job]))
+    for folder, job in jobs.items():
+        loader.add_job(folder, job, with_curves)
+    instances, warnings = list(loader.instances.values()), loader.warnings
+    if not instances:
+        raise InputError(" ".join(["These folders hold no finished run.", *warnings]))
+    if loader.repeats:
+        warnings.append(f"Runs that repeat an earlier one's seed are left out: {loader.repeats}.")
+    _name(instances)
+    metric = _choose_metric(instances, metric or next(iter(loader.asked_metrics), None))
+    return Study(_in_order(loader.variants), instances, metric, warnings)
+
+
+def _values(job: Record) -> Record:
+    return flatten(job.get("config", {})) | job.get("choices", {})
+
+
+def _telling_keys(jobs: Sequence[Record]) -> list[str]:
+    """The keys whose values tell the jobs apart: those that the user gave, and others if needed."""
+
+    def differ(key: str, rows: Iterable[Record]) -> bool:
+        is_relevant = key.partition(".")[0] not in _NO_VARIANT
+        return is_relevant and len({repr(row[key]) for row in rows if key in row}) > 1
+
+    rows = list(map(_values, jobs))
+    given = [o.partition("=")[0].lstrip("+~") for job in jobs for o in job.get("overrides", ())]
+    keys = [key for key in dict.fromkeys(["algo", *given]) if differ(key, rows)]
+    groups = [key for job in jobs for key in job.get("choices", ())]
+    for key in dict.fromkeys([*groups, *(key for row in rows for key in row)]):
+        alike: dict[str, list[Record]] = {}
+        for row in rows:  # A problem brings its own operators, which make no other variant.
+            alike.setdefault(repr([row.get(k) for k in ("problem", *keys)]), []).append(row)
+        if any(differ(key, group) for group in alike.values()):
+            keys.append(key)
+    return keys
+
+
+class _Loader:
+    def __init__(self, keys: list[str]) -> None:
+        self.keys, self.repeats = keys, 0
+        self.variants: dict[str, Variant] = {}
+        self.instances: dict[str, Instance] = {}
+        self.warnings: list[str] = []
+        self.asked_metrics: list[str] = []
+
+    def add_job(self, folder: Path, job: Record, with_curves: bool) -> None:
+        if job.get("status", "FINISHED") != "FINISHED":
+            cause = f": {job['error'].splitlines()[0]}" if job.get("error") else "."
+            self.warnings.append(f"The job in {folder} is {job['status']}{cause}")
+        values, cells = _values(job), {}
+        self.asked_metrics += filter(None, [values.get("metric")])
+        for run in read_runs(folder, self.warnings):
+            cell = self._cell(values | {"algo": run["algo"]}, run)
+            if run["seed"] in cell.runs:
+                self.repeats += 1
+                continue
+            cell.add(run)
+            cell.budgets |= _budget(job, run)
+            cells[_key(run), run["seed"]] = cell
+        if with_curves:
+            for _, line in read_objects(folder / CURVES, self.warnings):
+                if cell_of_run := cells.get((_key(line), line.get("seed"))):
+                    cell_of_run.curves[line["seed"]] = arrays(line)
+            for _, line in read_objects(folder / LANDSCAPES, self.warnings):
+                if _key(line) in self.instances:
+                    self.instances[_key(line)].landscape = line
+
+    def _cell(self, values: Record, run: Record) -> Cell:
+        swept = {key: values[key] for key in self.keys if key in values}
+        is_bare = len(values) == 1  # Without a job.json, only the algorithm is known.
+        swept = {"algo": run["algo"]} if is_bare or not swept else swept
+        self.variants.setdefault(name := setting(swept), Variant(swept, values))
+        new = Instance(run["problem"], records.sense("best_f", run) > 0)
+        return self.instances.setdefault(_key(run), new).cells.setdefault(name, Cell())
+
+
+def arrays(line: Record) -> Curves:
+    return {name: np.array(curve, float) for name, curve in line["curves"].items()}
+
+
+def _key(line: Record) -> str:
+    return json.dumps(line.get("problem"), sort_keys=True)
+
+
+def _budget(job: Record, run: Record) -> set[str]:
+    """What is known of a run's limits."""
+    if run.get("budget") or "config" in job:
+        limits = run.get("budget") or job["config"].get("budget", {})
+        given = [f"{limit} {name}" for name, limit in limits.items() if limit is not None]
+        return {" or ".join(given) or "the default"}
+    is_spent = run.get("stop_reason") == "evaluations"
+    return {f"{run.get('evaluations')} evaluations"} if is_spent else set()
+
+
+def _name(instances: list[Instance]) -> None:
+    """Each by its label, and by what else it takes to tell it from the rest."""
+    alike: dict[str, list[Instance]] = {}
+    for instance in instances:
+        alike.setdefault(str(label(instance.identity)), []).append(instance)
+    for short, group in alike.items():
+        counts = Counter((k, repr(v)) for instance in group for k, v in instance.identity.items())
+        for instance in group:
+            own = {k: v for k, v in instance.identity.items() if counts[k, repr(v)] < len(group)}
+            suite = own.pop("name", "")
+            instance.name = " ".join(filter(None, [suite, short, setting(own)]))
+
+
+def _choose_metric(instances: list[Instance], wanted: str | None) -> str:
+    kinds = [
+        {name for cell in instance.cells.values() for run in cell.runs.values() for name in run}
+        for instance in instances
+    ]
+    if wanted and wanted not in (known := set.union(*kinds)):
+        raise InputError(f"No run has the metric {wanted}. {suggest(wanted, known)}")
+    return wanted or records.headline(set.intersection(*kinds))
+
+
+def _in_order(variants: dict[str, Variant]) -> dict[str, Variant]:
+    """Numbers ascend, and words keep the order in which they were swept."""
+    words = list(dict.fromkeys(repr(x) for v in variants.values() for x in v.swept.values()))
+
+    def place(name: str) -> list[tuple[bool, Any]]:
+        values = variants[name].swept.values()
+        return [(False, x) if is_number(x) else (True, words.index(repr(x))) for x in values]
+
+    return {name: variants[name] for name in sorted(variants, key=place)}
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)

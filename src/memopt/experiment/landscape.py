@@ -1,0 +1,41 @@
+"""A grid of an objective's values, for the report's plots. No search ever sees it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from memopt.analysis.records import FORMAT, Record
+from memopt.core.arrays import Array
+from memopt.core.budget import Budget
+from memopt.core.compiler import phase
+from memopt.core.encodings import Real
+from memopt.core.evaluator import Evaluator
+from memopt.core.problem import Problem
+from memopt.core.run import Run
+
+_SIDES = {1: 600, 2: 120}
+
+
+def landscape(problem: Problem) -> Record | None:
+    box = problem.encoding
+    if not isinstance(box, Real) or box.lower.size not in _SIDES:
+        return None
+    axes = np.linspace(box.lower, box.upper, _SIDES[box.lower.size]).T
+    grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    xs, fs = grid.reshape(-1, box.lower.size), np.empty(grid.shape[:-1]).ravel()
+    run = Run(replace(problem, ideal=None), Budget(evaluations=fs.size), 0, lambda progress: None)
+    _evaluate(run.evaluator, xs, fs)
+    values = [float(f"{run.evaluator.sign * f:.6g}") if math.isfinite(f) else None for f in fs]
+    return {
+        "format": FORMAT,
+        "problem": problem.identity,
+        "lower": box.lower.tolist(),
+        "upper": box.upper.tolist(),
+        "values": np.array(values, object).reshape(grid.shape[:-1]).tolist(),
+    }
+
+
+@phase
+def _evaluate(evaluator: Evaluator, xs: Array, fs: Array) -> None:
+    evaluator.evaluate_all(xs, fs)

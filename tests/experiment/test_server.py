@@ -1,0 +1,143 @@
+"""Against a real MLflow server on loopback, and its UI in Chromium."""
+
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import time
+from contextlib import suppress
+
+import pytest
+import requests
+from mlflow import MlflowClient
+from playwright.sync_api import expect, sync_playwright
+from support import command, memopt, results, runs_of
+
+SHORT = ("problem.function=[4,5]", "budget.evaluations=3000", "runs=2")
+PASSWORD = "hunter2"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("server")
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    options = "--backend-store-uri sqlite:///mlflow.db --host 127.0.0.1 --workers 1 --port"
+    process = subprocess.Popen(
+        command("server", *options.split(), port, module="mlflow"),
+        cwd=folder,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"},
+        start_new_session=True,
+    )
+    try:
+        for _ in range(600):
+            with suppress(requests.ConnectionError):
+                if requests.get(f"http://127.0.0.1:{port}/health", timeout=60).ok:
+                    break
+            time.sleep(0.2)
+        yield f"127.0.0.1:{port}", folder
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def sweep(server, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sweep")
+    tracking = f"tracking.uri=http://me:{PASSWORD}@{server[0]}"
+    launcher = "hydra/launcher=submitit_local"
+    return folder, memopt(folder, "-m", launcher, tracking, "niching.nd=2,0,5", *SHORT)
+
+
+def test_a_sweep_through_submitit_lands_on_the_server_with_true_statuses(server, sweep):
+    folder, done = sweep
+    assert done.returncode == 1 and "1 of 3 jobs failed:\n  nd=0: niching.nd=0 is" in done.stderr
+    runs = runs_of(MlflowClient(f"http://{server[0]}"), "memopt")
+    top = runs.pop("sweep of niching.nd: rma_archive cec2013")
+    failed = runs.pop("rma_archive nd=0")
+    assert (top.info.status, failed.info.status) == ("FAILED", "FAILED")
+    assert "niching.nd=0 is not allowed" in failed.data.tags["error"]
+    assert len(runs) == 6 and {run.info.status for run in runs.values()} == {"FINISHED"}
+    job, instance = runs["rma_archive nd=5 cec2013"], runs["rma_archive nd=5 F5"]
+    assert job.data.tags["mlflow.parentRunId"] == top.info.run_id
+    assert instance.data.tags["mlflow.parentRunId"] == job.info.run_id
+    assert instance.data.params["niching.nd"] == "5"
+    errors = [record["metrics"]["error"] for record in results(folder)[-2:]]
+    assert instance.data.metrics["error"] == pytest.approx(sum(errors) / 2)
+
+
+def test_the_password_is_nowhere(server, sweep):
+    folder, done = sweep
+    assert memopt(folder, "multirun", module="memopt.report").returncode == 0
+    files = [path for root in (folder, server[1]) for path in root.rglob("*") if path.is_file()]
+    assert {"report.html", "config.yaml", "mlflow.db"} < {path.name for path in files}
+    assert [path for path in files if PASSWORD.encode() in path.read_bytes()] == []
+    assert PASSWORD not in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("listens", [False, True])
+def test_a_dead_server_costs_a_warning_and_the_upload_repeats_nothing(server, tmp_path, listens):
+    with socket.socket() as dead:
+        dead.bind(("127.0.0.1", 0))
+        if listens:
+            dead.listen()
+        uri = f"http://me:{PASSWORD}@127.0.0.1:{dead.getsockname()[1]}"
+        done = memopt(tmp_path, f"tracking.uri={uri}", f"tracking.experiment=x{listens}", *SHORT)
+    assert done.returncode == 0 and len(results(tmp_path)) == 4
+    assert "does not answer" in done.stderr and "memopt.upload" in done.stderr
+    assert PASSWORD not in done.stderr
+
+    client = MlflowClient(uri := f"http://{server[0]}")
+    for _ in range(2):
+        assert memopt(tmp_path, "outputs", "--uri", uri, module="memopt.upload").returncode == 0
+        runs = runs_of(client, f"x{listens}")
+        assert sorted(runs) == ["rma_archive F4", "rma_archive F5", "rma_archive cec2013"]
+        for run in runs.values():
+            assert len(client.get_metric_history(run.info.run_id, "error")) == 1
+
+
+def test_uploading_a_sweep_that_was_tracked_adds_nothing(server, sweep):
+    client = MlflowClient(f"http://{server[0]}")
+    before = {name: run.to_dictionary() for name, run in runs_of(client, "memopt").items()}
+    assert memopt(sweep[0], "multirun", module="memopt.upload").returncode == 0
+    assert {name: run.to_dictionary() for name, run in runs_of(client, "memopt").items()} == before
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_in_a_browser_a_user_finds_runs_compares_two_and_opens_a_curve_and_a_plot(sweep, tmp_path):
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        page = browser.new_page(viewport={"width": 1800, "height": 1000})
+        page.route("**/assistant/**", lambda route: route.abort())  # It looks for local models.
+        page.goto(link := re.search(r"MLflow: (http\S+)", sweep[1].stdout)[1])
+
+        def row(name):
+            return page.locator(".ag-row").filter(has_text=name)
+
+        for name in "sweep of niching.nd", "nd=2 cec2013", "nd=5 cec2013":
+            row(name).locator("[col-id*='Run Name'] button").click()
+        expect(page.get_by_role("columnheader", name="peak_ratio").first).to_be_visible()
+        for name in "nd=2 F4", "nd=5 F4":
+            row(name).locator(".ag-selection-checkbox").first.click()
+        page.screenshot(path=tmp_path / "runs.png")
+        run = page.get_by_role("link", name="rma_archive nd=5 F4").get_attribute("href")
+        top = page.get_by_role("link", name="sweep of niching.nd").get_attribute("href")
+        page.get_by_role("button", name="Compare").click()
+        expect(page.get_by_role("row", name=re.compile(r"niching.nd (2 5|5 2)"))).to_be_attached()
+        page.screenshot(path=tmp_path / "compare.png")
+
+        root = link.partition("#")[0]
+        page.goto(f"{root}{run.partition('?')[0]}/model-metrics")
+        expect(page.get_by_text(re.compile("^(curve/)?diversity$")).first).to_be_visible()
+        expect(page.locator(".scatterlayer .js-line").first).to_be_attached()
+        page.screenshot(path=tmp_path / "curve.png")
+
+        page.goto(f"{root}{top.partition('?')[0]}/artifacts/results.png")
+        page.wait_for_function("[...document.images].some(image => image.naturalWidth == 660)")
+        page.screenshot(path=tmp_path / "plot.png")
