@@ -15,6 +15,7 @@ defaults:
 seed: 0  # Run i uses seed + i.
 runs: 1
 workers: 1
+checkpoint_seconds: 2  # The least time between a run's checkpoints. With null, none is written.
 metric: null  # What a job returns and a report compares. By default, what suits the problem.
 landscapes: null  # Whether to save a grid of a 1-D or 2-D objective. By default, a benchmark's only.
 competition_files: false

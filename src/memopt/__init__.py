@@ -1,18 +1,24 @@
 """Memetic algorithms that control diversity."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from memopt.api.ask_tell import AskTell
     from memopt.api.graphs import color_graph, max_clique
+    from memopt.api.optimize import find_optima, minimize, scipy_method
 
 __version__ = "0.1.0"
-__all__ = ["color_graph", "max_clique"]
+__all__ = ["AskTell", "color_graph", "find_optima", "max_clique", "minimize", "scipy_method"]
+_HOMES = {"AskTell": "ask_tell", "color_graph": "graphs", "max_clique": "graphs"}
 
 
 def __getattr__(name: str) -> Any:
     # On first use only: every part of the package imports this file, and few need Hydra or SciPy.
     if name not in __all__:
         raise AttributeError(f"module 'memopt' has no attribute {name!r}")
-    from memopt.api import graphs
+    return getattr(import_module(f"memopt.api.{_HOMES.get(name, 'optimize')}"), name)
 
-    return getattr(graphs, name)
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

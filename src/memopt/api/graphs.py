@@ -1,23 +1,17 @@
 """Colourings and cliques, for people who just have a graph."""
 
-import secrets
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from memopt.api.calls import job_of, limits_of, seed_of
 from memopt.core.budget import Budget
-from memopt.core.errors import InputError
-from memopt.core.parameters import Count, Natural, Positive, coerce
+from memopt.core.parameters import Count, coerce
 from memopt.core.search import solve
-from memopt.experiment.composing import compose
-from memopt.experiment.overrides import key_of
-from memopt.experiment.wiring import wire
 from memopt.problems.graphs.graph import Graph
 from memopt.problems.graphs.objects import as_graph
-
-_OF_THE_COMMAND_LINE = ("problem", "seed", "runs", "workers", "tracking", "hydra")
 
 
 def color_graph(
@@ -38,7 +32,7 @@ def color_graph(
     """
     k, graph = coerce(k, Count | None, "k"), as_graph(graph)
     node = {"_target_": "memopt.problems.coloring.of_graph", "graph": graph, "k": k}
-    limits = _limits(max_seconds, max_evals)
+    limits = limits_of(max_seconds, max_evals)
     result = _search(graph, node, limits, seed, [f"algo={algo}", "problem=coloring"], overrides)
     result.coloring = dict(zip(graph.names, result.x.tolist(), strict=True))
     result.k = np.unique(result.x).size
@@ -62,17 +56,10 @@ def max_clique(
     graph = as_graph(graph)
     node = {"_target_": "memopt.problems.clique.of_graph", "graph": graph}
     choices = [f"algo={algo}", "problem=clique", "local_search=clique_tabu"]
-    limits = _limits(max_seconds, max_evals)
+    limits = limits_of(max_seconds, max_evals)
     result = _search(graph, node, limits, seed, choices, overrides, graph.short_budget())
     result.clique = [graph.names[i] for i in np.flatnonzero(result.x).tolist()]
     return result
-
-
-def _limits(max_seconds: float | None, max_evals: int | None) -> dict[str, Any]:
-    seconds = coerce(max_seconds, Positive | None, "max_seconds")
-    evaluations = coerce(max_evals, Count | None, "max_evals")
-    given = {"seconds": seconds, "evaluations": evaluations}
-    return {name: limit for name, limit in given.items() if limit is not None}
 
 
 def _search(
@@ -84,17 +71,12 @@ def _search(
     overrides: Sequence[str],
     default: Budget | None = None,
 ) -> OptimizeResult:
-    seed = secrets.randbits(62) if seed is None else coerce(seed, Natural, "seed")
-    overrides = [overrides] if isinstance(overrides, str) else list(overrides)
-    for override in overrides:
-        if key_of(override).partition(".")[0] in _OF_THE_COMMAND_LINE:
-            raise InputError(f"{override} has no effect in a call from Python: use its arguments.")
-    config, chosen = compose(*choices, *overrides)
+    seed = seed_of(seed)
     if not graph.names:
         message = "The graph has no vertices."
         return OptimizeResult(x=np.zeros(0, int), fun=0, nfev=0, success=True, message=message)
 
-    job = wire(config | {"problem": node, "budget": config["budget"] | limits}, chosen, overrides)
+    job = job_of(node, limits, choices, overrides)
     (problem,) = job.problems
     assert problem.verify
     best = solve(job.scheme, problem, job.budget.or_default(default or problem.budget), seed).best

@@ -93,6 +93,10 @@ def phase(function: Function) -> Function:
     return cast(Function, update_wrapper(_Phase(function), function))
 
 
+def is_component(kind: type) -> bool:
+    return kind in _COMPONENTS
+
+
 def is_compilable(value: object) -> bool:
     if isinstance(value, tuple):
         is_known = type(value) is tuple or type(value) in _COMPONENTS

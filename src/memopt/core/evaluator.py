@@ -9,12 +9,14 @@ from memopt.core.arrays import Array, Record, copy, new_record
 from memopt.core.budget import Budget
 from memopt.core.compiler import component
 from memopt.core.parameters import LARGEST_WHOLE
+from memopt.core.relay import Relay
 
 COUNTERS = ("evaluations", "generations", "crossovers")
 _TALLY = np.dtype(
     [(name, np.int64) for name in COUNTERS]
     + [(f"max_{name}", np.int64) for name in COUNTERS]
-    + [("offspring", np.int64), ("ls_iterations", np.int64), ("best", float), ("target", float)]
+    + [(name, np.int64) for name in ("offspring", "ls_iterations", "infeasible")]
+    + [("best", float), ("target", float)]
 )
 
 
@@ -38,6 +40,7 @@ class Evaluator(NamedTuple):
     sign: float
     tally: Record
     best_x: Array
+    relay: Relay  # To an objective in plain Python, which takes batches.
 
     def is_open(self) -> bool:
         """Whether one more evaluation is allowed."""
@@ -56,8 +59,11 @@ class Evaluator(NamedTuple):
     def evaluate(self, x: Array) -> float:
         if not self.is_open():
             return math.inf
+        return self.enter(x, self.objective.evaluate(x))
+
+    def enter(self, x: Array, value: float) -> float:
         self.tally["evaluations"] += 1
-        f = self.sign * self.objective.evaluate(x)
+        f = self.sign * value
         if not math.isfinite(f):
             f = math.inf
         if f < self.tally["best"] or self.tally["best"] == math.inf:
@@ -83,7 +89,12 @@ class Evaluator(NamedTuple):
 
     def evaluate_all(self, xs: Array, fs: Array) -> None:
         """Evaluate solutions that do not depend on each other's values."""
-        for i in range(fs.size):
+        done = 0
+        while self.relay.address and self.allowance(fs.size - done):
+            for i in range(self.relay.evaluate_some(xs[done : done + self.allowance(fs.size)])):
+                fs[done] = self.enter(xs[done], self.relay.values[i])
+                done += 1
+        for i in range(done, fs.size):
             fs[i] = self.evaluate(xs[i])
 
     def count_crossover(self) -> None:

@@ -13,6 +13,7 @@ from memopt.core.encodings import Encoding, Real
 
 NOBODY = -1
 UNMARKED = 0
+INFEASIBLE = 1e230  # Under constraints, values from here up rank infeasible points.
 SAME_SOLUTION = 1e-3  # Real vectors closer than this share of the diameter are one solution.
 
 
@@ -66,6 +67,11 @@ class Population(NamedTuple):
             if self.fs[i] < least:
                 best, least = i, self.fs[i]
         return best
+
+    def spread(self) -> float:
+        """From the best value to the median: a scale that no offset changes. Called from Python."""
+        fs = self.fs[self.fs < INFEASIBLE]
+        return float(np.sort(fs)[fs.size // 2] - fs.min()) if fs.size else 0.0
 
     def worst(self) -> int:
         worst, most = 0, self.fs[0]

@@ -6,6 +6,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from memopt.core.arrays import Array, Rng
 from memopt.core.budget import Budget
+from memopt.core.courier import PythonObjective
 from memopt.core.encodings import Encoding
 
 
@@ -14,9 +15,9 @@ class Objective(Protocol):
 
 
 @runtime_checkable
-class Noisy(Protocol):
-    def drawing_from(self, rng: Rng) -> Objective:
-        """The objective, with its noise drawn from a run's generator."""
+class MadeForRun(Protocol):
+    def for_run(self, rng: Rng) -> Objective:
+        """The objective of one run, which draws any noise from that run's generator."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Verdict:
 class Problem:
     identity: dict[str, Any]  # `name`, and what tells the instance from others of that name.
     encoding: Encoding
-    objective: Objective
+    objective: Objective | PythonObjective
     budget: Budget  # The default: a benchmark's own protocol.
     maximise: bool = False
     answers: Answers | None = None
@@ -50,4 +51,5 @@ class Problem:
     # From a solution of ideal value, the next instance to try with the rest of the budget, if any.
     harder: "Callable[[Array], Problem | None] | None" = None
     gauges: Callable[[Array], dict[str, float]] | None = None  # More curves, from the members.
+    decode: Callable[[Array], Array] | None = None  # From the search's variables to the user's.
     verify: Callable[[Array], Verdict] | None = None

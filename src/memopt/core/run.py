@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.budget import Budget
 from memopt.core.compiler import search_clock
+from memopt.core.courier import LARGEST_BATCH, Courier, PythonObjective
 from memopt.core.encodings import Real
 from memopt.core.errors import InputError
 from memopt.core.evaluator import Evaluator, new_tally
 from memopt.core.opaque import hide_type
 from memopt.core.population import Solution
-from memopt.core.problem import Noisy, Problem
+from memopt.core.problem import MadeForRun, Problem
+from memopt.core.relay import Relay
 
 STEP_EVALUATIONS = 1000  # The length of a step, in a scheme whose loop has no longer unit.
-FIRST_SLICE, LONGEST_SLICE = 32, 50_000
+FIRST_SLICE, LONGEST_SLICE = 1, 50_000
 SLICE_SECONDS = 0.02
 
 
@@ -36,24 +39,43 @@ class Run:
         self._slice_lengths: dict[object, int] = {}
         self._tally = new_tally(budget)
         self.take_up(problem)
-        self._start = search_clock()
+        self.set_clock(0)
 
     def take_up(self, problem: Problem) -> None:
         """Turn to a problem, with what is left of the budget."""
         self.encoding, self.first_guess = problem.encoding, problem.start
-        objective = problem.objective
-        if isinstance(objective, Noisy):
-            objective = objective.drawing_from(self.rng)
-        if isinstance(self.encoding, Real):
-            objective = hide_type(objective)
+        objective: Any = problem.objective
+        if isinstance(objective, MadeForRun):
+            objective = objective.for_run(self.rng)
         sign = -1.0 if problem.maximise else 1.0
         targets = [
             sign * value for value in (self._budget.target, problem.ideal) if value is not None
         ]
         self._tally["best"], self._tally["target"] = math.inf, max(targets, default=-math.inf)
-        self.evaluator = Evaluator(
-            self.encoding, objective, sign, self._tally, self.encoding.blank(1)[0]
-        )
+        best_x, relay = self.encoding.blank(1)[0], Relay.idle()
+        self.courier: Courier | None = None
+        if isinstance(objective, PythonObjective):
+            self.courier = Courier(objective, best_x.size, sign, self._tally)
+            objective = relay = self.courier.relay
+        if isinstance(self.encoding, Real):
+            objective = hide_type(objective)
+        self.evaluator = Evaluator(self.encoding, objective, sign, self._tally, best_x, relay)
+
+    def save(self) -> dict[str, Any]:
+        arrays = {"tally": self._tally, "best_x": self.evaluator.best_x}
+        return arrays | {"rng": self.rng.bit_generator.state, "seconds": self.seconds}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        for name in saved["tally"].dtype.names:
+            self._tally[name] = saved["tally"][name]
+        self.evaluator.best_x[:] = saved["best_x"]
+        self.rng.bit_generator.state = saved["rng"]
+        self.set_clock(saved["seconds"])
+
+    def set_clock(self, seconds: float) -> None:
+        self._start = search_clock() - seconds
+        if self.courier:
+            self.courier.deadline = self._start + self._limits.get("seconds", math.inf)
 
     @property
     def seconds(self) -> float:
@@ -70,6 +92,8 @@ class Run:
 
     @property
     def stop_reason(self) -> str | None:
+        if self.courier and self.courier.failure:
+            return "error"
         if self._tally["best"] <= self._tally["target"]:
             return "target"
         for name in self._limits:
@@ -89,10 +113,13 @@ class Run:
         while work > 0 and not self.finished:
             length, start = min(work, self._slice_lengths.get(phase, FIRST_SLICE)), self.seconds
             self._watch(self.progress)
+            if self.courier:  # It minds the clock itself, and short slices would cut its batches.
+                length = min(work, max(length, LARGEST_BATCH))
             yield length
             work -= length
             fitting = length * SLICE_SECONDS / max(self.seconds - start, 1e-9)
-            self._slice_lengths[phase] = 1 + int(min(fitting, 4 * length, LONGEST_SLICE))
+            longest = max(4 * length, self._slice_lengths.get(phase, 0))
+            self._slice_lengths[phase] = 1 + int(min(fitting, longest, LONGEST_SLICE))
 
     def spans(self, items: int, phase: object) -> Iterator[tuple[int, int]]:
         """As `slices`, but as the start and the stop of each."""

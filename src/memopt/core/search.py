@@ -1,15 +1,17 @@
 """The loop that drives any scheme from its start to its outcome."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from memopt.core.budget import Budget
+from memopt.core.checkpoint import Checkpoint
 from memopt.core.population import Population, Solution, distinct, diversity
 from memopt.core.problem import Problem
 from memopt.core.run import Run
 
 CURVE_POINTS = 100
+_TOTALS = ("ls_iterations", "infeasible")
 
 
 @dataclass
@@ -21,6 +23,10 @@ class State:
     def offer(self, run: Run) -> list[Solution]:
         members = zip(self.population.xs, self.population.fs, strict=True)
         return [run.solution(x, f) for x, f in members]
+
+    def answer(self, run: Run, best: Solution) -> list[Solution]:
+        """What is offered, best first, and without copies."""
+        return distinct(run.encoding, [*self.offer(run), best])
 
     def gauges(self, run: Run) -> dict[str, float]:
         """The present value of each tracked curve."""
@@ -57,50 +63,105 @@ def solve(
     budget: Budget,
     seed: int,
     watch: Callable[[float], None] = lambda progress: None,
+    checkpoint: Checkpoint | None = None,
 ) -> Outcome:
-    run, curves = Run(problem, budget.or_default(problem.budget), seed, watch), _Curves(problem)
-    outcome = solved = _search(scheme, run, curves)
-    while problem.harder and outcome.best.f == problem.ideal:
-        solved, harder = outcome, problem.harder(outcome.best.x)
-        if harder is None:
-            return outcome
-        run.take_up(problem := harder)
-        if run.finished:
-            break
-        outcome = _search(scheme, run, curves)
-    # If the last instance was too hard, the answer is that of the one before.
-    best = replace(solved.best, evaluations=run.evaluations, seconds=run.seconds)
-    stop_reason = run.stop_reason or outcome.stop_reason
-    return replace(outcome, best=best, optima=solved.optima, stop_reason=stop_reason)
+    search = Search(scheme, problem, Run(problem, budget.or_default(problem.budget), seed, watch))
+    for _ in search.steps(checkpoint):
+        pass
+    return search.outcome()
 
 
-def _search(scheme: Scheme, run: Run, curves: "_Curves") -> Outcome:
-    evaluator, state = run.evaluator, scheme.start(run)
-    while not (stop_reason := run.stop_reason):
-        if run.progress >= curves.due:
-            curves.add(run, state)
-        scheme.step(run, state)
-    curves.add(run, state)
+class Search:
+    """A run in progress. It has an outcome wherever it stops, even at an exception."""
 
-    best = run.solution(evaluator.best_x, evaluator.tally["best"])
-    optima = distinct(run.encoding, [*state.offer(run), best])
-    best, *optima = (replace(s, f=evaluator.sign * s.f + 0.0) for s in (best, *optima))
-    iterations = int(evaluator.tally["ls_iterations"])
-    totals = state.totals() | ({"ls_iterations": iterations} if iterations else {})
-    return Outcome(best, optima, stop_reason, totals, curves.values)
+    def __init__(self, scheme: Scheme, problem: Problem, run: Run) -> None:
+        self.scheme, self.problem, self.run = scheme, problem, run
+        self.state: State | None = None
+        self.curves: dict[str, list[float]] = {}
+        self.next_point = 0.0  # The progress at which the curves get one.
+        self.solved: list[Outcome] = []  # Of the easier instances that came before this one.
 
+    def steps(self, checkpoint: Checkpoint | None = None) -> Generator[None, None, None]:
+        run = self.run
+        if checkpoint:
+            self._resume(checkpoint)
+        try:
+            while True:
+                self.state = state = self.state or self.scheme.start(run)
+                while not run.finished:
+                    if checkpoint and checkpoint.is_due():
+                        parts = run.save(), state, self.curves, self.next_point, self.solved
+                        checkpoint.save(run.seconds, parts)
+                    if run.progress >= self.next_point:
+                        self._add_point(state)
+                    self.scheme.step(run, state)
+                    if not (run.courier and run.courier.failure):
+                        yield
+                self._add_point(state)
+                if not self._take_up_harder():
+                    break
+        finally:
+            if checkpoint and run.courier:
+                checkpoint.save(run.seconds)
+        if run.courier and run.courier.failure:
+            raise run.courier.failure
 
-class _Curves:
-    def __init__(self, problem: Problem) -> None:
-        self.problems_gauges = problem.gauges
-        self.values: dict[str, list[float]] = {}
-        self.due = 0.0
+    def outcome(self) -> Outcome:
+        run, latest = self.run, self._found() if self.state or not self.solved else self.solved[-1]
+        # If the last instance was too hard, the answer is that of the one before.
+        answer = self.solved[-1] if self.solved else latest
+        best = replace(answer.best, evaluations=run.evaluations, seconds=run.seconds)
+        stop_reason = run.stop_reason or latest.stop_reason
+        return replace(latest, best=best, optima=answer.optima, stop_reason=stop_reason)
 
-    def add(self, run: Run, state: State) -> None:
+    def _found(self) -> Outcome:
+        run, evaluator, decode = self.run, self.run.evaluator, self.problem.decode
+        best = run.solution(evaluator.best_x, evaluator.tally["best"])
+        optima = self.state.answer(run, best) if self.state else distinct(run.encoding, [best])
+        best, *optima = (
+            replace(s, x=decode(s.x) if decode else s.x, f=evaluator.sign * s.f + 0.0)
+            for s in (best, *optima)
+        )
+        totals = self.state.totals() if self.state else {}
+        totals |= {name: int(evaluator.tally[name]) for name in _TOTALS if evaluator.tally[name]}
+        return Outcome(best, optima, run.stop_reason or "stopped", totals, self.curves)
+
+    def _take_up_harder(self) -> bool:
+        """Whether there is a harder instance, and budget for it."""
+        if not self.problem.harder or (found := self._found()).best.f != self.problem.ideal:
+            return False
+        self.solved.append(found)
+        if (harder := self.problem.harder(found.best.x)) is None:
+            return False
+        self.problem, self.state = harder, None
+        self.run.take_up(harder)
+        return not self.run.finished
+
+    def _resume(self, checkpoint: Checkpoint) -> None:
+        run = self.run
+        if parts := checkpoint.snapshot():
+            saved, self.state, self.curves, self.next_point, self.solved = parts
+            for easier in self.solved:
+                assert self.problem.harder
+                self.problem = self.problem.harder(easier.best.x) or self.problem
+                run.take_up(self.problem)
+            run.restore(saved)
+
+        def save_within_a_long_step() -> None:
+            if checkpoint.is_due(pauses=2):
+                checkpoint.save(run.seconds)
+
+        if run.courier:
+            run.courier.tape = tape = checkpoint.tape
+            tape.on_played = lambda: run.set_clock(checkpoint.seconds)
+            tape.on_recorded = save_within_a_long_step
+
+    def _add_point(self, state: State) -> None:
+        run = self.run
         best_f = run.evaluator.sign * float(run.evaluator.tally["best"])
         point = {"evaluations": run.evaluations, "best_f": best_f, **state.gauges(run)}
-        if self.problems_gauges:
-            point |= self.problems_gauges(state.population.xs)
+        if self.problem.gauges:
+            point |= self.problem.gauges(state.population.xs)
         for name, value in point.items():
-            self.values.setdefault(name, []).append(value)
-        self.due = run.progress + 1 / CURVE_POINTS
+            self.curves.setdefault(name, []).append(value)
+        self.next_point = run.progress + 1 / CURVE_POINTS

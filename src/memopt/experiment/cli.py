@@ -17,6 +17,7 @@ from memopt.core.errors import InputError
 from memopt.experiment.catalogue import CONF
 from memopt.experiment.credentials import hide_credentials
 from memopt.experiment.overrides import explain, key_of, normalise
+from memopt.experiment.resume import resume
 from memopt.experiment.sweeps import Plan, run_grid
 from memopt.experiment.task import Reported, task
 
@@ -43,7 +44,9 @@ def _dispatch(arguments: Namespace) -> None:
     keys = set(map(key_of, arguments.overrides))
     only_shows = ("help", "hydra_help", "cfg", "info", "shell_completion")
     is_hydras = any(getattr(arguments, flag) for flag in only_shows) or "hydra/sweeper" in keys
-    if is_hydras or arguments.config_path or not (arguments.multirun or "sweep" in keys):
+    if "resume" in keys and not is_hydras:
+        resume(arguments.overrides, arguments.config_dir)
+    elif is_hydras or arguments.config_path or not (arguments.multirun or "sweep" in keys):
         hydra.main(str(CONF), "config", version_base="1.3")(task)()
     elif (plan := Plan(arguments)).tuning is None:
         run_grid(plan)

@@ -3,7 +3,7 @@
 import json
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,8 @@ from memopt import __version__
 from memopt.analysis.records import FORMAT, JOB, RESULTS, Record
 from memopt.core.errors import InputError
 from memopt.core.files import replace_file
+from memopt.core.fingerprint import fingerprint
+from memopt.core.problem import Problem
 from memopt.experiment.credentials import without_credentials
 
 _LOCK = ".job.lock"
@@ -49,6 +51,11 @@ class Journal:
 
 def describe(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def digests(problems: Sequence[Problem]) -> list[str]:
+    """Before any run, which would change their scratch space."""
+    return [fingerprint([problem.encoding, problem.objective]) for problem in problems]
 
 
 def has_results(folder: Path) -> bool:

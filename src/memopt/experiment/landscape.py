@@ -6,13 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from memopt.analysis.records import FORMAT, Record
-from memopt.core.arrays import Array
 from memopt.core.budget import Budget
-from memopt.core.compiler import phase
 from memopt.core.encodings import Real
-from memopt.core.evaluator import Evaluator
 from memopt.core.problem import Problem
 from memopt.core.run import Run
+from memopt.schemes.seeding import evaluate
 
 _SIDES = {1: 600, 2: 120}
 
@@ -25,7 +23,7 @@ def landscape(problem: Problem) -> Record | None:
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     xs, fs = grid.reshape(-1, box.lower.size), np.empty(grid.shape[:-1]).ravel()
     run = Run(replace(problem, ideal=None), Budget(evaluations=fs.size), 0, lambda progress: None)
-    _evaluate(run.evaluator, xs, fs)
+    evaluate(run, xs, fs)
     values = [float(f"{run.evaluator.sign * f:.6g}") if math.isfinite(f) else None for f in fs]
     return {
         "format": FORMAT,
@@ -34,8 +32,3 @@ def landscape(problem: Problem) -> Record | None:
         "upper": box.upper.tolist(),
         "values": np.array(values, object).reshape(grid.shape[:-1]).tolist(),
     }
-
-
-@phase
-def _evaluate(evaluator: Evaluator, xs: Array, fs: Array) -> None:
-    evaluator.evaluate_all(xs, fs)

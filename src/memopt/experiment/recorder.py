@@ -6,7 +6,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-from memopt.analysis.records import CURVES, FORMAT, LANDSCAPES, RESULTS, Record
+from memopt.analysis.reading import read_objects, read_runs
+from memopt.analysis.records import CURVES, FORMAT, LANDSCAPES, RESULTS, Record, without_solutions
 from memopt.analysis.scoring import score
 from memopt.core.files import replace_file
 from memopt.core.problem import Problem, Verdict
@@ -16,13 +17,31 @@ from memopt.experiment.wiring import Job
 
 
 class Recorder:
-    def __init__(self, job: Job, folder: Path) -> None:
+    def __init__(self, job: Job, folder: Path, is_resumed: bool) -> None:
         self.job, self.folder, self.results = job, folder, folder / RESULTS
         self.records: list[Record] = []  # Without their solutions, which may be large.
         self.verdicts: dict[int, str] = {}
-        for name in RESULTS, CURVES:
-            (folder / name).write_bytes(b"")
-        self._write_landscapes()
+        if is_resumed:
+            self._take_over()
+        else:
+            for name in RESULTS, CURVES:
+                (folder / name).write_bytes(b"")
+            self._write_landscapes()
+
+    def _take_over(self) -> None:
+        """Keep the finished runs. A kill may have left half a line, or a run's curves alone."""
+        runs = list(read_runs(self.folder, []))
+        self.records = list(map(without_solutions, runs))
+        lines = [line for _, line in read_objects(self.folder / CURVES, [])]
+        curves = {(json.dumps(line["problem"]), line["seed"]): line for line in lines}
+        kept = [curves.get((json.dumps(run["problem"]), run["seed"])) for run in runs]
+        for name, contents in (RESULTS, runs), (CURVES, list(filter(None, kept))):
+            replace_file(self.folder / name, b"".join(map(_line, contents)))
+
+    def places(self) -> list[tuple[int, int]]:
+        """The instance's place in the job, and the seed, of each finished run."""
+        instances = list(map(_as_saved, self.job.problems))
+        return [(instances.index(r["problem"]), r["seed"]) for r in self.records]
 
     def add(self, problem: Problem, seed: int, outcome: Outcome) -> None:
         metrics = dict(outcome.totals)
@@ -31,7 +50,7 @@ class Recorder:
             metrics |= score(problem.answers, problem.maximise, xs, fs)
         verdict = problem.verify(outcome.best.x) if problem.verify else Verdict({})
         metrics |= verdict.metrics
-        run = {"format": FORMAT, "algo": self.job.algo, "seed": seed, "problem": problem.identity}
+        run = {"format": FORMAT, "algo": self.job.algo, "seed": seed, "problem": _as_saved(problem)}
         record = run | {
             "best_f": _finite(outcome.best.f),
             "maximise": problem.maximise,
@@ -56,15 +75,14 @@ class Recorder:
 
     def put_in_order(self) -> None:
         """Parallel runs end in any order. A whole job's files are the same with any `workers`."""
-        instances = [problem.identity for problem in self.job.problems]
-        places = [(instances.index(r["problem"]), r["seed"]) for r in self.records]
+        places = self.places()
         order = sorted(range(len(places)), key=places.__getitem__)
         if order == sorted(order):
             return
         self.records = [self.records[i] for i in order]
         for path in self.results, self.folder / CURVES:
-            lines = path.read_bytes().splitlines(keepends=True)
-            replace_file(path, b"".join(lines[i] for i in order))
+            if len(lines := path.read_bytes().splitlines(keepends=True)) == len(order):
+                replace_file(path, b"".join(lines[i] for i in order))
 
     def _write_landscapes(self) -> None:
         """Unless asked, not of a user's objective, whose every evaluation may be dear."""
@@ -97,10 +115,18 @@ class Recorder:
         (self.folder / "competition" / name).write_text("".join(lines), encoding="ascii")
 
 
+def _as_saved(problem: Problem) -> Record:
+    return json.loads(json.dumps(problem.identity))
+
+
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None  # Strict JSON has no infinity.
 
 
 def _append(path: Path, record: dict[str, Any]) -> None:
     with path.open("ab") as file:
-        file.write(json.dumps(record, allow_nan=False).encode() + b"\n")
+        file.write(_line(record))
+
+
+def _line(record: Record) -> bytes:
+    return json.dumps(record, allow_nan=False).encode() + b"\n"

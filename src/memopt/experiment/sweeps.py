@@ -19,7 +19,6 @@ from hydra import version
 from hydra._internal.callbacks import Callbacks
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
-from hydra._internal.utils import create_config_search_path
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
@@ -31,7 +30,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from memopt.analysis.records import Record, setting
 from memopt.core.errors import InputError
-from memopt.experiment.catalogue import CONF
+from memopt.experiment.composing import search_path
 from memopt.experiment.credentials import without_credentials
 from memopt.experiment.journal import has_results
 from memopt.experiment.overrides import explain, key_of, normalise, shell_words
@@ -47,12 +46,7 @@ class Plan:
 
     def __init__(self, arguments: Namespace) -> None:
         version.setbase("1.3")
-        search_path = create_config_search_path(str(CONF))
-        if arguments.config_dir:
-            if not (folder := Path(arguments.config_dir).absolute()).is_dir():
-                raise InputError(f"--config-dir {arguments.config_dir}: there is no such folder.")
-            search_path.append("command-line", f"file://{folder}")
-        self.hydra = Hydra.create_main_hydra2("memopt", search_path)
+        self.hydra = Hydra.create_main_hydra2("memopt", search_path(arguments.config_dir))
         self.config_name = arguments.config_name or "config"
         words = arguments.overrides
         self.of_hydra = [word for word in words if key_of(word).startswith(("hydra.", "hydra/"))]

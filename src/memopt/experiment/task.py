@@ -15,7 +15,7 @@ from memopt.analysis.records import Record
 from memopt.core.errors import InputError, InputWarning
 from memopt.experiment.credentials import without_credentials
 from memopt.experiment.job import run_job
-from memopt.experiment.journal import Journal, describe, has_results, occupying
+from memopt.experiment.journal import Journal, describe, digests, has_results, occupying
 from memopt.experiment.overrides import key_of
 from memopt.experiment.wiring import Job, wire
 
@@ -36,7 +36,7 @@ def task(config: DictConfig, sweep: Record | None = None) -> float:
         if has_results(folder):
             raise InputError(
                 f"{folder / 'results.jsonl'} holds an earlier job's results. "
-                "Move it, or give another hydra.run.dir."
+                f"Give another hydra.run.dir, or go on with resume={folder}."
             )
         try:
             resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
@@ -47,10 +47,10 @@ def task(config: DictConfig, sweep: Record | None = None) -> float:
             raise
         journal.fields |= {"choices": job.choices, "config": job.config}
         journal.fields["instances"] = [problem.identity for problem in job.problems]
+        journal.fields["digests"] = digests(job.problems)
         if sweep:
-            with journal.running():
-                return run_job(job, journal)
-        with job.tracking.watch(folder, journal.fields["id"], _LOG.warning), journal.running():
+            return run_job(job, journal)
+        with job.tracking.watch(folder, journal.fields["id"], _LOG.warning):
             return run_job(job, journal)
 
 

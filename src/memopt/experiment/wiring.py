@@ -8,7 +8,7 @@ from typing import Annotated, Any, get_args
 
 from memopt.core.budget import Budget
 from memopt.core.errors import InputError, Unfit, suggest
-from memopt.core.parameters import Natural, Range, annotations, checked
+from memopt.core.parameters import Natural, NonNegative, Range, annotations, checked
 from memopt.core.problem import Problem
 from memopt.core.search import Scheme
 from memopt.experiment import catalogue
@@ -24,6 +24,7 @@ class Settings:
     seed: Natural
     runs: Annotated[int, Range(1, 100_000)]
     workers: Annotated[int, Range(1, 1024)]
+    checkpoint_seconds: NonNegative | None
     metric: str | None
     landscapes: bool | None
     competition_files: bool
@@ -54,7 +55,8 @@ def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Seque
     settings = build(Settings, values, "")
     budget = build(Budget, _mapping(config, "budget"), "budget.")
     tracking = instantiate(config, "tracking")
-    made = instantiate(config, "problem")
+    made = config.get("problem")
+    made = made if isinstance(made, Problem) else instantiate(config, "problem")
     problems = [made] if isinstance(made, Problem) else list(made)
 
     assembly = _Assembly(config, choices, problems, overrides)

@@ -1,11 +1,13 @@
 """Local searches."""
 
+from memopt.local_search.axes import Axes
 from memopt.local_search.clique_tabu import CliqueTabu
 from memopt.local_search.cmaes import Cmaes
 from memopt.local_search.mts_ls2 import MtsLs2
 from memopt.local_search.none import NoLocalSearch
 from memopt.local_search.pair_climb import PairClimb
 from memopt.local_search.pycma import PyCma
+from memopt.local_search.quasi_newton import QuasiNewton
 from memopt.local_search.scipy_methods import Lbfgsb, NelderMead
 from memopt.local_search.solis_wets import SolisWets
 from memopt.local_search.steepest_descent import SteepestDescent
@@ -13,6 +15,7 @@ from memopt.local_search.tabucol import TabuCol
 from memopt.local_search.xhc import Xhc
 
 __all__ = [
+    "Axes",
     "CliqueTabu",
     "Cmaes",
     "Lbfgsb",
@@ -21,6 +24,7 @@ __all__ = [
     "NoLocalSearch",
     "PairClimb",
     "PyCma",
+    "QuasiNewton",
     "SolisWets",
     "SteepestDescent",
     "TabuCol",

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memopt.core.arrays import Array, Record, Rng, dot, fill, new_record, rank
-from memopt.core.climb import BEST, Climb
+from memopt.core.climb import BEST, ROUNDING, Climb
 from memopt.core.compiler import component, jit, vectorised
 from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
@@ -19,13 +19,16 @@ from memopt.local_search.folding import fold, unfold
 from memopt.local_search.matrices import ParentDivisor, SizeFactor, check_matrices_fit, sizes
 
 TOLERANCE = 1e-14
+FLAT_GENERATIONS = 3
 SMALLEST_SIGMA = 1e-290
 SMALLEST_VARIANCE = 1e-40  # Of C, whose mean variance is kept at 1.
 SMALLEST_PIVOT = 1e-15  # As a share of its variance: below that is rounding error.
 
 _RATES = ("mu_eff", "c_sigma", "d_sigma", "c_c", "c_1", "c_mu", "c_decay", "expected_norm")
-_COUNTS = ("generation", "evaluated", "factor_every")
-_NUMBERS = np.dtype([(n, float) for n in ("sigma", *_RATES)] + [(n, np.int64) for n in _COUNTS])
+_COUNTS = ("generation", "evaluated", "factor_every", "flat", "stalled", "ended")
+_NUMBERS = np.dtype(
+    [(n, float) for n in ("sigma", "record", "spread", *_RATES)] + [(n, np.int64) for n in _COUNTS]
+)
 
 
 @component
@@ -55,6 +58,8 @@ class Cmaes(NamedTuple):
     size_factor: SizeFactor  # A generation has 4 + size_factor · ln D points.
     parent_divisor: ParentDivisor  # One in this many is a parent.
     active: bool  # Whether the worst points shrink C.
+    stops: bool  # Whether it ends on converging, or on losing hope of its goal.
+    hope: Positive  # It may yet gain so many times the spread of its values.
 
     def check(self, encoding: Encoding) -> None:
         check_matrices_fit(encoding)
@@ -68,13 +73,12 @@ class Cmaes(NamedTuple):
         return _new_strategy(n, offspring, parents, self.active)
 
     def has_converged(self, climb: Climb) -> bool:
-        """The tutorial's TolFun and TolX, and a limit on generations for noise."""
-        es = climb.memory
-        generation, n = es.numbers["generation"], es.mean.size
-        return generation > 0 and (
-            es.fs.max() <= es.fs.min() + TOLERANCE * abs(es.fs.min())
-            or es.numbers["sigma"] < TOLERANCE
-            or generation > 100 + 150 * (n + 3) ** 2 / math.sqrt(es.fs.size)
+        """The tutorial's TolFun, TolX and stagnation, in forms that no scale or offset changes."""
+        es, numbers = climb.memory, climb.memory.numbers
+        return numbers["generation"] > 0 and (
+            numbers["flat"] >= FLAT_GENERATIONS
+            or numbers["sigma"] < TOLERANCE
+            or numbers["stalled"] > 60 + 30 * es.mean.size / es.fs.size
         )
 
     def begin(self, encoding: Real, climb: Climb) -> None:
@@ -86,11 +90,13 @@ class Cmaes(NamedTuple):
             for j in range(i + 1):
                 es.covariance[i, j] = es.factor[i, j] = 1.0 if i == j else 0.0
         es.numbers["sigma"] = self.step
-        es.numbers["generation"] = es.numbers["evaluated"] = 0
+        es.numbers["generation"] = es.numbers["evaluated"] = es.numbers["ended"] = 0
+        es.numbers["flat"] = es.numbers["stalled"] = 0
+        es.numbers["record"], es.numbers["spread"] = math.inf, 0.0
 
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         es = climb.memory
-        while evaluations > 0 and evaluator.is_open():
+        while evaluations > 0 and evaluator.is_open() and not es.numbers["ended"]:
             done = es.numbers["evaluated"]
             if done == 0:
                 _sample(evaluator.encoding, es, rng)
@@ -102,6 +108,9 @@ class Cmaes(NamedTuple):
             es.numbers["evaluated"] = stop % es.fs.size
             if stop == es.fs.size:
                 _adapt(evaluator.encoding, es)
+                _watch_values(es)
+                is_hopeless = climb.is_hopeless(self.hope * es.numbers["spread"])
+                es.numbers["ended"] = self.stops and (is_hopeless or self.has_converged(climb))
 
 
 def _new_strategy(n: int, offspring: int, parents: int, active: bool) -> Strategy:
@@ -176,6 +185,17 @@ def _adapt(encoding: Real, es: Strategy) -> None:
         _normalise(es)
         _factorise(es.covariance, es.factor)
     _limit_sigma(encoding, es)
+
+
+@jit
+def _watch_values(es: Strategy) -> None:
+    numbers, best = es.numbers, es.fs[es.order[0]]
+    most = es.fs[es.order[3 * es.fs.size // 4]]
+    numbers["flat"] = numbers["flat"] + 1 if most <= best + ROUNDING * abs(best) else 0
+    numbers["stalled"] = 0 if best < numbers["record"] else numbers["stalled"] + 1
+    numbers["record"] = min(best, numbers["record"])
+    if most < math.inf:  # It fades, as one generation's may be small by chance.
+        numbers["spread"] = max(most - best, numbers["spread"] / 2)
 
 
 @jit

@@ -9,9 +9,8 @@ from memopt.core.climb import BEST, Climb
 from memopt.core.compiler import component, jit
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
-from memopt.core.parameters import Positive, Share
+from memopt.core.parameters import Fraction, Positive, Share
 
-NEGLIGIBLE = 1e-12  # As a share of the value.
 _NUMBERS = np.dtype(
     [("range", float), ("length", float)]
     + [(name, bool) for name in ("improved", "mattered", "is_reset")]
@@ -39,6 +38,7 @@ class MtsLs2(NamedTuple):
     longest_step: Share  # But no more than this share of the bounds.
     together: bool  # A move is of a random share of the variables, not of each one in turn.
     share: Share
+    negligible: Fraction  # A change of this share of the value counts as none.
 
     def check(self, encoding: Encoding) -> None:
         require(encoding, Real)
@@ -64,7 +64,7 @@ class MtsLs2(NamedTuple):
                 step = numbers["length"] * numbers["range"] * sweep.steps[i]
                 sweep.trial[i] = encoding.clip(i, sweep.trial[i] + step)
             f = evaluator.evaluate(sweep.trial)
-            numbers["mattered"] |= _differ(f, climb.value())
+            numbers["mattered"] |= _differ(f, climb.value(), self.negligible)
             is_better = climb.offer(sweep.trial, f)
             numbers["improved"] |= is_better
             numbers["length"] = 1.0 if is_better or numbers["length"] < 0 else -0.5
@@ -93,5 +93,5 @@ class MtsLs2(NamedTuple):
 
 
 @jit
-def _differ(a: float, b: float) -> bool:
-    return a != b and abs(a - b) > NEGLIGIBLE * min(abs(a), abs(b))
+def _differ(a: float, b: float, negligible: float) -> bool:
+    return a != b and abs(a - b) > negligible * min(abs(a), abs(b))

@@ -32,6 +32,7 @@ class PyCma:
     size_factor: SizeFactor
     parent_divisor: ParentDivisor
     active: bool
+    relative: bool  # It has converged only when the values are equal, whatever their scale.
 
     def check(self, encoding: Encoding) -> None:
         check_matrices_fit(encoding)
@@ -96,6 +97,8 @@ class PyCma:
             "verbose": -9,
             "verb_log": 0,
         }
+        if self.relative:
+            options |= {"tolfun": 0, "tolfunhist": 0}
         if encoding.bounded:
             options["bounds"] = [encoding.lower[free], encoding.upper[free]]
         if free.sum() == 1:

@@ -162,7 +162,7 @@ class Biased(NamedTuple):
     noise: float
     rng: Rng
 
-    def drawing_from(self, rng: Rng) -> "Biased":
+    def for_run(self, rng: Rng) -> "Biased":
         error = self.error._replace(rng=rng) if isinstance(self.error, Hybrid) else self.error
         return self._replace(error=error, rng=rng)
 

@@ -32,6 +32,7 @@ class ArchiveState(NichedState):
 class Archive(Memetic):
     ea_evaluations: Count  # i_EA
     min_improvement: NonNegative  # δ_LS^min
+    relative: bool  # Whether that is a share of the spread of the members' values.
     # A simple archive bars no niche to offspring. With none, optima go back into the population.
     archive: Literal["excluding", "simple", "none"]
 
@@ -49,10 +50,11 @@ class Archive(Memetic):
         """Algorithm 6."""
         population, climb, best = state.population, state.climb, state.population.best()
         start = population.xs[best].copy()
+        least_gain = self.min_improvement * (population.spread() if self.relative else 1)
         start_from(run.encoding, self.local_search, climb, state.niches, population, best)
         if self.archive != "none":
             randomise(run, population, [best])
-        while stretch(run, self.local_search, climb, self.ls_evaluations) > self.min_improvement:
+        while stretch(run, self.local_search, climb, self.ls_evaluations) > least_gain:
             pass
         if self.archive == "none":
             population.take(best, climb.pair, BEST)

@@ -32,6 +32,7 @@ class ChainsState(NichedState):
 class LsChains(Memetic):
     ls_ratio: Share  # r_L/G: the share of the evaluations that goes to local search.
     min_improvement: NonNegative  # δ_LS^min
+    relative: bool  # Whether that is a share of the spread of the members' values.
 
     def start(self, run: Run) -> ChainsState:
         return ChainsState(*self.first_state(run))
@@ -61,7 +62,8 @@ class LsChains(Memetic):
             start_from(run.encoding, search, state.chains[slot], state.niches, population, slot)
         climb, before = state.chains[slot], run.evaluations
 
-        improves = stretch(run, search, climb, self.ls_evaluations) > self.min_improvement
+        least_gain = self.min_improvement * (population.spread() if self.relative else 1)
+        improves = stretch(run, search, climb, self.ls_evaluations) > least_gain
         if run.evaluations == before and population.marks[slot] == UNMARKED:
             return  # Without a local search, nothing is known to be optimised.
         population.take(slot, climb.pair, BEST)

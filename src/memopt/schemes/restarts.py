@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Annotated
 
-from memopt.core.arrays import fill
+from memopt.core.arrays import Array, fill
 from memopt.core.climb import BEST, MATE, Climb
 from memopt.core.parameters import Range
 from memopt.core.population import Solution
@@ -12,7 +12,7 @@ from memopt.core.protocols import RestartableSearch
 from memopt.core.run import Run
 from memopt.core.search import State
 from memopt.schemes.climbing import stretch
-from memopt.schemes.seeding import randomise
+from memopt.schemes.seeding import evaluate, randomise
 
 LARGEST_MULTIPLE = 512
 STRETCH = 50  # Evaluations between two looks at convergence, for each multiple of the population.
@@ -42,7 +42,7 @@ class Restarts:
     uncounted = ("generations", "crossovers")
 
     def start(self, run: Run) -> RestartsState:
-        climb = self._random_climb(run, 1)
+        climb = self._random_climb(run, 1, run.first_guess)
         return RestartsState(climb.pair, climb, 1)
 
     def step(self, run: Run, state: RestartsState) -> None:
@@ -53,9 +53,13 @@ class Restarts:
             state.climb = self._random_climb(run, state.multiple)
             state.population = state.climb.pair
 
-    def _random_climb(self, run: Run, multiple: int) -> Climb:
+    def _random_climb(self, run: Run, multiple: int, guess: Array | None = None) -> Climb:
         climb = Climb.blank(run.encoding, self.local_search.allocate_larger(run.encoding, multiple))
-        randomise(run, climb.pair, [BEST])
+        if guess is None:
+            randomise(run, climb.pair, [BEST])
+        else:
+            climb.pair.xs[BEST] = guess
+            evaluate(run, climb.pair.xs[:1], climb.pair.fs[:1])
         climb.pair.take(MATE, climb.pair, BEST)
         fill(climb.reach, math.inf)  # Its niche is the whole box.
         self.local_search.begin(run.encoding, climb)

@@ -6,6 +6,7 @@ import numpy as np
 
 from memopt.core.arrays import Array, Rng
 from memopt.core.compiler import phase
+from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
 from memopt.core.population import Population
 from memopt.core.run import Run
@@ -15,14 +16,25 @@ def random_population(run: Run, size: int) -> Population:
     """Members that the budget does not reach keep an infinite fitness."""
     population = Population.blank(run.encoding, size)
     if run.first_guess is not None:
-        _adopt(run.evaluator, population, run.first_guess)
+        population.xs[0] = run.first_guess
+        evaluate(run, population.xs[:1], population.fs[:1])
     randomise(run, population, range(run.first_guess is not None, size))
     return population
 
 
 def randomise(run: Run, population: Population, slots: Sequence[int]) -> None:
-    for start, stop in run.spans(len(slots), _randomise):
-        _randomise(run.evaluator, population, np.array(slots[start:stop], np.int64), run.rng)
+    fresh, before = Population.blank(run.encoding, len(slots)), run.evaluations
+    _sample(run.encoding, fresh.xs, run.rng)
+    evaluate(run, fresh.xs, fresh.fs)
+    reached = np.array(slots[: run.evaluations - before], np.int64)
+    for column, values in zip(population, fresh, strict=True):
+        column[reached] = values[: reached.size]
+
+
+def evaluate(run: Run, xs: Array, fs: Array) -> None:
+    """As a batch. Values that the budget does not reach stay as they are, or become infinite."""
+    for start, stop in run.spans(fs.size, _evaluate):
+        _evaluate(run.evaluator, xs[start:stop], fs[start:stop])
 
 
 def restart(run: Run, population: Population, divergence: float = 1.0) -> None:
@@ -51,14 +63,11 @@ def _scatter(
 
 
 @phase
-def _adopt(evaluator: Evaluator, population: Population, x: Array) -> None:
-    population.put(0, x, evaluator.evaluate(x))
+def _sample(encoding: Encoding, xs: Array, rng: Rng) -> None:
+    for i in range(len(xs)):
+        encoding.sample(xs[i], rng)
 
 
 @phase
-def _randomise(evaluator: Evaluator, population: Population, slots: Array, rng: Rng) -> None:
-    for slot in slots:
-        if evaluator.is_open():
-            x = population.xs[slot]
-            evaluator.encoding.sample(x, rng)
-            population.put(slot, x, evaluator.evaluate(x))
+def _evaluate(evaluator: Evaluator, xs: Array, fs: Array) -> None:
+    evaluator.evaluate_all(xs, fs)

@@ -1,0 +1,14 @@
+# @package _global_
+problem:
+  _target_: memopt.problems.custom.instances
+  objective: null  # Such as my_module.f, which takes a NumPy vector and returns a number.
+  bounds: null  # Such as [[-5,5],[-5,5]].
+  args: []  # Further arguments of the objective.
+  x0: null  # A first guess.
+  integrality: null  # Such as [true,false].
+  vectorized: false  # It takes a matrix, with a point in each column.
+  maximise: false
+# The scale of its values is unknown, so no tolerance is absolute.
+paper:
+  tolerance: {relative: true, min_improvement: 1e-12}
+  mts_ls2: {negligible: 1e-15}

@@ -1,0 +1,172 @@
+"""One call on a user's objective, from its arguments to its result."""
+
+import inspect
+import math
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from memopt.api.calls import job_of, limits_of, seed_of
+from memopt.api.resuming import open_checkpoint
+from memopt.core.errors import InputError
+from memopt.core.parameters import NonNegative, coerce
+from memopt.core.run import Run
+from memopt.core.search import Scheme, Search
+from memopt.problems.custom import problem_of
+from memopt.problems.custom.constraints import Constraints
+from memopt.problems.custom.function import Batch, Function
+from memopt.problems.custom.space import Space
+
+LARGE_DIMENSION = 300  # Above it, CMA-ES's matrices cost more than they bring.
+_ENDINGS = {
+    "target": "The target was reached.",
+    "evaluations": "The budget of evaluations is spent.",
+    "seconds": "The time is up.",
+    "generations": "The budget of generations is spent.",
+    "crossovers": "The budget of crossovers is spent.",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """`minimize` says what they mean."""
+
+    args: Any = ()
+    x0: Any = None
+    max_evals: int | None = None
+    max_seconds: float | None = None
+    target: float | None = None
+    seed: Any = 0
+    integrality: Any = None
+    constraints: Any = ()
+    vectorized: bool = False
+    callback: Callable[..., Any] | None = None
+    checkpoint: str | PathLike[str] | None = None
+    algo: str | None = None
+    overrides: Sequence[str] = ()
+    config_dir: str | PathLike[str] | None = None
+    all_optima: bool = False
+    within: float | None = None
+
+    def arguments(self) -> tuple[Any, ...]:
+        return tuple(self.args) if isinstance(self.args, tuple | list) else (self.args,)
+
+
+class Session:
+    def __init__(self, fun: Any, bounds: Any, options: Options, batch: Batch | None) -> None:
+        for name, value in ("fun", fun), ("callback", options.callback or print):
+            if not callable(value):
+                raise InputError(f"{name}={value!r:.60} is not allowed: give a function.")
+        self.options, self.steps = options, 0
+        self.within = coerce(options.within, NonNegative | None, "within")
+        space = Space.of(bounds, options.integrality, options.x0)
+        constraints = Constraints(options.constraints, space, options.vectorized)
+        self.function = Function(fun, options.arguments(), constraints, batch)
+        problem = problem_of(self.function, options.x0, {}, inline=options.checkpoint is None)
+
+        limits = limits_of(options.max_seconds, options.max_evals, options.target)
+        if np.array_equal(space.lower, space.upper):
+            limits["evaluations"] = 1  # There is but one point.
+        choices = [f"algo={options.algo or self._default_algo(space)}", "problem=custom"]
+        job = job_of(problem, limits, choices, options.overrides, options.config_dir)
+        seed, self.checkpoint = seed_of(options.seed), None
+        if options.checkpoint is not None:
+            fixed = None if options.seed is None else seed
+            job = replace(
+                job, config=job.config | {"all_optima": [options.all_optima, self.within]}
+            )
+            self.checkpoint = open_checkpoint(options.checkpoint, job, self.function, fixed)
+            seed = self.checkpoint.notes.setdefault("seed", seed)
+        self.budget = job.budget.or_default(problem.budget)
+        run = Run(problem, self.budget, seed, lambda progress: None)
+        self.search = Search(self._scheme(job.scheme), problem, run)
+
+    def _default_algo(self, space: Space) -> str:
+        if self.options.all_optima:
+            return "peaks" if space.free.size <= LARGE_DIMENSION else "peaks_large"
+        return "portfolio" if space.free.size <= LARGE_DIMENSION else "portfolio_large"
+
+    def _scheme(self, scheme: Scheme) -> Scheme:
+        return scheme
+
+    def run(self) -> OptimizeResult:
+        report = self.options.callback and self._caller(self.options.callback)
+        try:
+            with closing(self.search.steps(self.checkpoint)) as steps:
+                for _ in steps:
+                    self.steps += 1
+                    if report and report():
+                        return self.result("The callback asked to stop.")
+        except BaseException as error:
+            self._attach_result(error)
+            raise
+        return self.result()
+
+    def result(self, interruption: str = "") -> OptimizeResult:
+        result, outcome = self._best(), self.search.outcome()
+        failure = self._failure(result) or interruption
+        if not failure and self.budget.target is not None and outcome.stop_reason != "target":
+            failure = f"{_ENDINGS.get(outcome.stop_reason, '')} The target was not reached.".strip()
+        result.success = not failure
+        result.message = failure or _ENDINGS.get(outcome.stop_reason, "The search goes on.")
+        if self.options.all_optima:
+            limit = math.inf if self.within is None else result.fun + self.within
+            feasible = [s for s in outcome.optima if not s.f >= self.function.infeasible]
+            pairs = [(s.x, self.function.true_value(s.f)) for s in feasible]
+            pairs = [(x, f) for x, f in pairs if f <= limit]
+            result.xl = np.array([x for x, _ in pairs]).reshape(-1, result.x.size)
+            result.funl = np.array([f for _, f in pairs])
+        return result
+
+    def _best(self) -> OptimizeResult:
+        evaluator, function = self.search.run.evaluator, self.function
+        tally, f = evaluator.tally, float(evaluator.tally["best"])
+        result = OptimizeResult(
+            x=function.decode(evaluator.best_x),
+            fun=math.inf if f >= function.infeasible else function.true_value(f),
+            nfev=int(tally["evaluations"] - tally["infeasible"]),
+            nit=self.steps,
+        )
+        if function.constraints.parts:
+            result.maxcv = float(function.constraints.excess(result.x[None]).max())
+        return result
+
+    def _failure(self, result: OptimizeResult) -> str:
+        if math.isfinite(result.fun):
+            return ""
+        if not result.nfev and result.get("maxcv"):
+            return f"No feasible point was found. The best breaks a constraint by {result.maxcv:g}."
+        return f"No value was finite: the objective was NaN or infinite at {result.nfev} points."
+
+    def _caller(self, callback: Callable[..., Any]) -> Callable[[], bool]:
+        """SciPy's three forms of callback."""
+        names: Any = ["x", "convergence"]
+        with suppress(ValueError):  # A built-in function may have no signature.
+            parameters = inspect.signature(callback).parameters.values()
+            names = [p.name for p in parameters if p.kind != p.VAR_KEYWORD]
+
+        def call() -> bool:
+            result = self._best()
+            try:
+                if names == ["intermediate_result"]:
+                    return bool(callback(intermediate_result=result))
+                if "convergence" in names[1:] or len(names) == 2:
+                    return bool(callback(result.x, self.search.run.progress))
+                return bool(callback(result.x))
+            except StopIteration:
+                return True
+
+        return call
+
+    def _attach_result(self, error: BaseException) -> None:
+        with suppress(Exception):  # Nothing may take the place of the user's own exception.
+            if self.search.run.evaluations:
+                result = self.result(f"It was stopped by {type(error).__name__}.")
+                vars(error)["memopt_result"] = result
+                note = f"The best so far, {result.fun}, is in this exception's memopt_result."
+                vars(error).setdefault("__notes__", []).append(note)

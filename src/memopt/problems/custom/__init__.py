@@ -1,0 +1,60 @@
+"""A user's own objective: for `problem=custom`, and for the calls from Python."""
+
+from functools import partial
+from pkgutil import resolve_name
+from typing import Any
+
+from memopt.core.budget import Budget
+from memopt.core.errors import InputError
+from memopt.core.problem import Problem
+from memopt.problems.custom.compiled import Compiled
+from memopt.problems.custom.constraints import Constraints
+from memopt.problems.custom.function import Function, vectorized_batch
+from memopt.problems.custom.space import Space, box_of, encoded_guess
+
+EVALUATIONS_PER_VARIABLE, MOST_BY_DEFAULT = 10_000, 1_000_000
+
+
+def instances(
+    objective: str | None,
+    bounds: Any,
+    args: Any = (),
+    x0: Any = None,
+    integrality: Any = None,
+    vectorized: bool = False,
+    maximise: bool = False,
+) -> list[Problem]:
+    if objective is None:
+        raise InputError("problem.objective is missing: give a function, such as my_module.f.")
+    try:
+        fun = resolve_name(objective)
+    except (ImportError, AttributeError, ValueError) as cause:
+        raise InputError(f"problem.objective={objective} cannot be imported: {cause}") from None
+    if not callable(fun):
+        raise InputError(f"problem.objective={objective} is not a function.")
+    args, space = (
+        tuple(args) if isinstance(args, list | tuple) else (args,),
+        Space.of(bounds, integrality),
+    )
+    batch = partial(vectorized_batch, fun, args) if vectorized else None
+    function = Function(fun, args, Constraints((), space, vectorized), batch)
+    about = {"objective": objective, "bounds": bounds} | ({"args": list(args)} if args else {})
+    return [problem_of(function, x0, about, maximise)]
+
+
+def problem_of(
+    function: Function, x0: Any, about: dict[str, Any], maximise: bool = False, inline: bool = True
+) -> Problem:
+    """With `inline`, a numba function runs inside the loops if nothing else needs Python."""
+    space, parts = function.space, (function.fun, function.args, function.space)
+    is_simple = inline and not (function.batch or function.constraints.parts)
+    objective: Any = Compiled(*parts) if is_simple and Compiled.can_take(*parts) else function
+    return Problem(
+        identity={"name": "custom", "dim": space.lower.size, **about},
+        encoding=box_of(space),
+        objective=objective,
+        budget=Budget(min(EVALUATIONS_PER_VARIABLE * space.free.size, MOST_BY_DEFAULT)),
+        maximise=maximise,
+        start=encoded_guess(space, x0),
+        decode=function.decode,
+    )

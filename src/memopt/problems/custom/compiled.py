@@ -1,0 +1,55 @@
+"""A user's numba function as an objective, which runs inside the compiled loops."""
+
+from functools import lru_cache
+from itertools import count
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.core.errors import NumbaError
+from numba.extending import is_jitted
+
+from memopt.core.arrays import Array
+from memopt.core.compiler import component, is_compilable
+from memopt.core.opaque import hide_type
+from memopt.core.problem import Objective
+from memopt.problems.custom.space import Space
+
+_NUMBERS = count()
+
+
+class Compiled:
+    """It is compiled where it is used, as that may be another process."""
+
+    def __init__(self, fun: Any, args: tuple[Any, ...], space: Space) -> None:
+        self.fun, self.args, self.space = fun, args, space
+
+    @staticmethod
+    def can_take(fun: Any, args: tuple[Any, ...], space: Space) -> bool:
+        """If not, it is called from Python, where a wrong result gets a clear error."""
+        if numba.config.DISABLE_JIT or not (is_jitted(fun) and is_compilable(args)):
+            return False
+        try:
+            hide_type(Compiled(fun, args, space).for_run(None))
+        except NumbaError:
+            return False
+        return True
+
+    def for_run(self, rng: Any) -> Objective:
+        return _component_of(self.fun)(self.space, self.args, np.empty(self.space.lower.size))
+
+
+@lru_cache(maxsize=64)
+def _component_of(fun: Any) -> Any:
+    class Call(NamedTuple):
+        space: Space
+        args: tuple[Any, ...]
+        x: Array
+
+        def evaluate(self, u: Array) -> float:
+            self.space.place(u, self.x)
+            return float(fun(self.x, *self.args))
+
+    # As a user's own class, it has reference counts and is never cached.
+    Call.__module__ = Call.evaluate.__module__ = f"users_objective_{next(_NUMBERS)}"
+    return component(Call)

@@ -1,0 +1,122 @@
+"""Three searches that take turns, each strong where the others are weak.
+
+A descent is quickest on smooth problems, and goes first. The main search restarts with ever larger
+populations, as IPOP-CMA-ES does. An explorer moves the best point along the axes.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+from memopt.core.climb import Climb
+from memopt.core.encodings import Encoding, Real, require
+from memopt.core.errors import InputError
+from memopt.core.parameters import Fraction, Range
+from memopt.core.population import Solution
+from memopt.core.protocols import LocalSearch
+from memopt.core.run import Run
+from memopt.core.search import State
+from memopt.schemes.climbing import begin_at, has_ended, larger_climb, new_climb
+from memopt.schemes.seeding import random_population, randomise
+
+MAIN, DESCENT, EXPLORER = range(3)
+SAMPLE = 10  # Random points, from the best of which a descent starts.
+LARGEST_MULTIPLE = 512
+FINAL_POLISH = 0.97  # The progress at which the best point gets a last descent.
+
+
+@dataclass
+class PortfolioState(State):
+    climbs: list[Climb]
+    spent: list[int]  # By each search.
+    turn: int = DESCENT
+    turn_spent: int = 0
+    restarts: int = 0
+    multiple: int = 1
+    polished: float = math.inf  # The best value as the last descent from it ended.
+    is_closing: bool = False
+
+    def answer(self, run: Run, best: Solution) -> list[Solution]:
+        return [best] * math.isfinite(best.f)
+
+    def gauges(self, run: Run) -> dict[str, float]:
+        return {"population_multiple": self.multiple}
+
+    def totals(self) -> dict[str, float]:
+        return {"restarts": self.restarts}
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    local_search: LocalSearch
+    descent: LocalSearch
+    descent_share: Fraction
+    explorer: LocalSearch
+    explorer_share: Fraction
+    growth: Annotated[int, Range(1, 16)]  # Each restart multiplies the population by this.
+
+    uncounted = ("generations", "crossovers")
+
+    def __post_init__(self) -> None:
+        if self.descent_share + self.explorer_share >= 1:
+            raise InputError("scheme.descent_share and scheme.explorer_share must sum to under 1.")
+
+    def check(self, encoding: Encoding) -> None:
+        require(encoding, Real)
+
+    def start(self, run: Run) -> PortfolioState:
+        climbs = [new_climb(run.encoding, search) for search in self._searches()]
+        state = PortfolioState(random_population(run, SAMPLE), climbs, [0, 0, 0])
+        self._begin(run, state, DESCENT, from_best=True)
+        return state
+
+    def step(self, run: Run, state: PortfolioState) -> None:
+        search, climb, before = (
+            self._searches()[state.turn],
+            state.climbs[state.turn],
+            run.evaluations,
+        )
+        # Stretches grow with the run, so that a callback comes often at first and costs little.
+        length = min(100 + 2 * (before // 100), 5000)
+        is_over = has_ended(run, search, climb, length, state.turn_spent)
+        state.spent[state.turn] += run.evaluations - before
+        state.turn_spent += run.evaluations - before
+        best = float(run.evaluator.tally["best"])
+        if state.turn == DESCENT and climb.value() == best:
+            state.polished = best
+        if run.progress >= FINAL_POLISH and not state.is_closing and best < state.polished:
+            state.is_closing = True
+            is_over = is_over or climb.value() > best  # A search that leads may go on.
+        if is_over and not run.finished:
+            turn = DESCENT if best < state.polished else self._most_owed(state)
+            is_first = turn == MAIN and not state.spent[MAIN]
+            self._begin(run, state, turn, best < state.polished or turn == EXPLORER or is_first)
+
+    def _searches(self) -> tuple[LocalSearch, ...]:
+        return self.local_search, self.descent, self.explorer
+
+    def _most_owed(self, state: PortfolioState) -> int:
+        shares = (
+            1 - self.descent_share - self.explorer_share,
+            self.descent_share,
+            self.explorer_share,
+        )
+        owed = [turn for turn in (MAIN, DESCENT, EXPLORER) if shares[turn]]
+        return min(owed, key=lambda turn: state.spent[turn] / shares[turn])
+
+    def _begin(self, run: Run, state: PortfolioState, turn: int, from_best: bool) -> None:
+        evaluator, sample, before = run.evaluator, state.population, run.evaluations
+        if turn == MAIN and state.spent[MAIN]:
+            state.restarts += 1
+            state.multiple = min(LARGEST_MULTIPLE, state.multiple * self.growth)
+            state.climbs[MAIN] = larger_climb(run.encoding, self.local_search, state.multiple)
+        if from_best:
+            x, f = evaluator.best_x, evaluator.tally["best"]
+        else:
+            randomise(run, sample, range(SAMPLE))
+            x, f = sample.xs[sample.best()], sample.fs[sample.best()]
+        climb = state.climbs[turn]
+        climb.goal[0] = evaluator.tally["best"]
+        begin_at(run, self._searches()[turn], climb, x, f, math.inf)
+        state.turn, state.turn_spent = turn, 0
+        state.spent[turn] += max(1, run.evaluations - before)  # So that an idle search gives way.
