@@ -20,6 +20,10 @@ def score(
     if answers.peaks is not None:
         found = {a: count_peaks(xs, errors, answers.radius, float(a)) for a in ACCURACIES}
         ratios = {a: min(count / answers.peaks, 1.0) for a, count in found.items()}
+        # The competition's static F1: the harmonic mean of that recall and of the precision.
+        metrics["f1"] = fmean(
+            2 * ratio * answers.peaks / (answers.peaks + errors.size) for ratio in ratios.values()
+        )
         metrics["peak_ratio"] = fmean(ratios.values())
         metrics |= {f"peak_ratio_{a}": ratio for a, ratio in ratios.items()}
         metrics |= {f"success_rate_{a}": float(ratio == 1) for a, ratio in ratios.items()}

@@ -17,10 +17,12 @@ from memopt.core.errors import InputError
 from memopt.core.parameters import NonNegative, coerce
 from memopt.core.run import Run
 from memopt.core.search import Scheme, Search
+from memopt.local_search import Cmaes, QuasiNewton
 from memopt.problems.custom import problem_of
 from memopt.problems.custom.constraints import Constraints
 from memopt.problems.custom.function import Batch, Function
 from memopt.problems.custom.space import Space
+from memopt.schemes.peaks.all_minima import AllMinima
 
 LARGE_DIMENSION = 300  # Above it, CMA-ES's matrices cost more than they bring.
 _ENDINGS = {
@@ -84,15 +86,23 @@ class Session:
             seed = self.checkpoint.notes.setdefault("seed", seed)
         self.budget = job.budget.or_default(problem.budget)
         run = Run(problem, self.budget, seed, lambda progress: None)
-        self.search = Search(self._scheme(job.scheme), problem, run)
+        self.search = Search(self._scheme(job.scheme, space.free.size), problem, run)
 
     def _default_algo(self, space: Space) -> str:
         if self.options.all_optima:
             return "peaks" if space.free.size <= LARGE_DIMENSION else "peaks_large"
         return "portfolio" if space.free.size <= LARGE_DIMENSION else "portfolio_large"
 
-    def _scheme(self, scheme: Scheme) -> Scheme:
-        return scheme
+    def _scheme(self, scheme: Scheme, dim: int) -> Scheme:
+        if not self.options.all_optima:
+            return scheme
+        descent = QuasiNewton(step=1.0, memory=30, hope=100.0)
+        polish = Cmaes(1.0, 3.0, 2.0, True, True, 30.0) if dim <= LARGE_DIMENSION else descent
+        # Enough for some descents, but a search must be left at least half.
+        share = min(0.5, max(0.1, 1000 * dim / (self.budget.evaluations or math.inf)))
+        return AllMinima(
+            scheme, descent, polish, share, math.inf if self.within is None else self.within
+        )
 
     def run(self) -> OptimizeResult:
         report = self.options.callback and self._caller(self.options.callback)
@@ -121,6 +131,7 @@ class Session:
             pairs = [(x, f) for x, f in pairs if f <= limit]
             result.xl = np.array([x for x, _ in pairs]).reshape(-1, result.x.size)
             result.funl = np.array([f for _, f in pairs])
+            result.x = result.xl[0].copy() if pairs else result.x  # Of equals, the same one.
         return result
 
     def _best(self) -> OptimizeResult:

@@ -47,6 +47,7 @@ class Problem:
     maximise: bool = False
     answers: Answers | None = None
     start: Array | None = None  # A first guess, which joins the first population.
+    grain: Array | float = 0.0  # Along each axis, a step below which the value does not change.
     ideal: float | None = None  # A value that the instance itself proves unbeatable. It ends a run.
     # From a solution of ideal value, the next instance to try with the rest of the budget, if any.
     harder: "Callable[[Array], Problem | None] | None" = None

@@ -43,7 +43,8 @@ class Run:
 
     def take_up(self, problem: Problem) -> None:
         """Turn to a problem, with what is left of the budget."""
-        self.encoding, self.first_guess = problem.encoding, problem.start
+        self.encoding: Any = problem.encoding
+        self.first_guess, self.grain = problem.start, problem.grain
         objective: Any = problem.objective
         if isinstance(objective, MadeForRun):
             objective = objective.for_run(self.rng)

@@ -64,8 +64,8 @@ def thaw(tree: Any, numbers: bytes) -> Any:
     def rebuild(tag: str, *parts: Any) -> Any:
         if tag == "array":
             layout, shape, start, stop = parts
-            layout = layout if isinstance(layout, str) else list(map(tuple, layout))
-            array = np.frombuffer(numbers[start:stop], descr_to_dtype(layout)).copy()
+            descr: Any = layout if isinstance(layout, str) else list(map(tuple, layout))
+            array = np.frombuffer(numbers[start:stop], descr_to_dtype(descr)).copy()
             return array[0] if shape is None else array.reshape(shape)
         if tag == "record":
             return _record(parts[0], parts[1], {k: value(part) for k, part in parts[2].items()})

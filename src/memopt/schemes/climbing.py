@@ -31,27 +31,30 @@ def larger_climb(encoding: Encoding, local_search: Any, multiple: int) -> Climb:
 def begin_at(
     run: Run, local_search: LocalSearch, climb: Climb, x: Array, f: float, reach: Array | float
 ) -> None:
-    """Begin a climb from a point. Its mate is a reach away, and is not evaluated."""
-    box, pair = run.encoding, climb.pair
-    assert isinstance(box, Real)
-    climb.reach[:] = np.minimum(reach, box.upper - box.lower)
-    inwards = np.where(x > box.lower / 2 + box.upper / 2, -0.5, 0.5)
-    pair.xs[BEST], pair.xs[MATE], pair.fs[:] = x, x + inwards * climb.reach, (f, math.inf)
-    _begin(box, local_search, climb)
+    """Begin a climb from a point. Its mate is within reach, and is not evaluated."""
+    np.maximum(reach, run.grain, out=climb.reach)
+    _begin_at(run.encoding, local_search, climb, x, float(f))
 
 
 @phase
-def _begin(encoding: Encoding, local_search: LocalSearch, climb: Climb) -> None:
-    local_search.begin(encoding, climb)
+def _begin_at(box: Real, local_search: LocalSearch, climb: Climb, x: Array, f: float) -> None:
+    climb.pair.put(BEST, x, f)
+    climb.pair.put(MATE, x, math.inf)
+    for i in range(x.size):
+        inwards = -0.5 if x[i] > box.lower[i] + box.width(i) / 2 else 0.5
+        climb.pair.xs[MATE, i] += inwards * climb.scale(box, i)
+    local_search.begin(box, climb)
 
 
-def has_ended(run: Run, local_search: Any, climb: Climb, evaluations: int, spent: int) -> bool:
+def has_ended(
+    run: Run, local_search: Any, climb: Climb, evaluations: int, spent: int, door: Any = None
+) -> bool:
     """Advance a climb that has `spent` so much already, and say whether it is over.
 
     A search that cannot tell is over when a stretch, after a fair start, gains nothing.
     """
     before = run.evaluations
-    gain = stretch(run, local_search, climb, evaluations)
+    gain = stretch(run, local_search, climb, evaluations, door)
     if run.evaluations - before < evaluations:
         return True
     if hasattr(local_search, "has_converged"):
@@ -81,11 +84,13 @@ def begin(encoding: Encoding, local_search: LocalSearch, climb: Climb, niches: N
     local_search.begin(encoding, climb)
 
 
-def stretch(run: Run, local_search: LocalSearch, climb: Climb, evaluations: int) -> float:
-    """Advance a climb, and return what it gained."""
+def stretch(
+    run: Run, local_search: LocalSearch, climb: Climb, evaluations: int, door: Any = None
+) -> float:
+    """Advance a climb, and return what it gained. A `door` stands in for the run's evaluator."""
     before = float(climb.value())
     for count in run.slices(evaluations, _advance):
-        if _advance(run.evaluator, local_search, climb, count, run.rng) < count:
+        if _advance(door or run.evaluator, local_search, climb, count, run.rng) < count:
             break
     after = float(climb.value())
     return before - after if after < before else 0.0

@@ -56,5 +56,6 @@ def problem_of(
         budget=Budget(min(EVALUATIONS_PER_VARIABLE * space.free.size, MOST_BY_DEFAULT)),
         maximise=maximise,
         start=encoded_guess(space, x0),
+        grain=space.is_whole[space.free] / space.scales,
         decode=function.decode,
     )

@@ -1,0 +1,75 @@
+"""What `find_optima` puts around any scheme, so that all it returns are minima, and distinct.
+
+The last of the budget goes to descents: from what the scheme offers, best first, and then from
+fresh samples. A point is returned only if its descent came to an end.
+"""
+
+import math
+from dataclasses import dataclass
+
+from memopt.core.population import Solution
+from memopt.core.protocols import LocalSearch
+from memopt.core.run import Run
+from memopt.core.search import Scheme, State
+from memopt.schemes.peaks import PeaksState, with_best
+from memopt.schemes.peaks.atlas import SOLVED, Atlas, level
+from memopt.schemes.peaks.climber import Climber
+from memopt.schemes.peaks.survey import Survey
+
+FINE = 2**12  # The first descents take steps as short as a sample of this size would call for.
+
+
+@dataclass
+class MinimaState(State):
+    inner: State
+    minima: Atlas
+    survey: Survey | None = None
+
+    def answer(self, run: Run, best: Solution) -> list[Solution]:
+        if self.survey is None:
+            return with_best(run, _sure_minima(run, self.inner), best)
+        return with_best(run, list(map(run.solution, *self.minima.ends[:2])), best)
+
+    def gauges(self, run: Run) -> dict[str, float]:
+        return {}
+
+
+@dataclass(frozen=True)
+class AllMinima:
+    scheme: Scheme
+    descent: LocalSearch
+    polish: LocalSearch
+    share: float  # Of the budget.
+    within: float  # Of the best value.
+
+    def start(self, run: Run) -> MinimaState:
+        inner, minima = self.scheme.start(run), Atlas.blank(run)
+        minima.note_sample(inner.population.fs)
+        return MinimaState(inner.population, inner, minima)
+
+    def step(self, run: Run, state: MinimaState) -> None:
+        minima, survey = state.minima, state.survey
+        if survey is None and run.progress < 1 - self.share:
+            self.scheme.step(run, state.inner)
+        elif survey is None:
+            state.survey = self._take_over(run, state)
+        elif not survey.starts:
+            survey.size = survey.size if minima.count and survey.size != FINE else 16
+            survey.sample(run, minima, 1, run.encoding.blank(0))
+        elif (end := survey.descend(run, minima, level(run) + self.within)) and end[2]:
+            minima.enter(run, *end[:2], rivals=math.inf)
+
+    def _take_over(self, run: Run, state: MinimaState) -> Survey:
+        for minimum in _sure_minima(run, state.inner):
+            state.minima.enter(run, minimum.x, minimum.f, rivals=-math.inf)
+        best = run.solution(run.evaluator.best_x, level(run))
+        offered = sorted([best, *state.inner.offer(run)], key=lambda solution: -solution.f)
+        starts = [(s.x, s.f) for s in offered if s.f < math.inf]
+        return Survey(Climber(self.descent), Climber(self.polish), starts, FINE)
+
+
+def _sure_minima(run: Run, state: State) -> list[Solution]:
+    if not isinstance(state, PeaksState):
+        return []
+    solved = state.atlas.bar(run, SOLVED)
+    return [end for end in state.offer(run) if end.f <= solved]

@@ -1,0 +1,169 @@
+"""Where searches have ended, and the questions that are asked of those points."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from memopt.core.arrays import Array, squared_distance
+from memopt.core.climb import ROUNDING
+from memopt.core.compiler import component, phase
+from memopt.core.population import INFEASIBLE, NOBODY, Population
+from memopt.core.run import Run
+from memopt.schemes.peaks.repulsion import Poles
+from memopt.schemes.seeding import evaluate
+
+SAME_POINT = 1e-4  # As a share of the diameter.
+SOLVED, NEAR_BEST = 1e-9, 1e-6  # Heights above the best, as shares of the relief.
+MOST_POLES, MOST_LESSER_ENDS = 12, 2000
+
+
+@component
+class Ends(NamedTuple):
+    xs: Array
+    fs: Array
+    isolation: Array  # The distance to the nearest better one.
+    failures: Array  # Hops from here that have been tried.
+
+
+@dataclass
+class Atlas:
+    rows: Ends  # With room to spare.
+    count: int = 0
+    typical: float = math.inf  # A tenth of random points are better than this.
+
+    @staticmethod
+    def blank(run: Run) -> "Atlas":
+        return Atlas(Ends(run.encoding.blank(16), *(np.zeros(16) for _ in range(3))))
+
+    @property
+    def ends(self) -> Ends:
+        return Ends(*(column[: self.count] for column in self.rows))
+
+    def note_sample(self, fs: Array) -> None:
+        if (feasible := np.sort(fs[fs < INFEASIBLE])).size:
+            self.typical = float(feasible[math.ceil((feasible.size - 1) / 10)])
+
+    def relief(self, run: Run) -> float:
+        """The scale of the values. Adding to the objective does not change it."""
+        best = level(run)
+        relief = self.typical - best if self.typical < math.inf else 0.0
+        return max(relief, ROUNDING / SOLVED * abs(best), 1e-300) if best < math.inf else 1.0
+
+    def bar(self, run: Run, height: float) -> float:
+        return level(run) + height * self.relief(run)
+
+    def nearest(self, x: Array, at_most: float = math.inf) -> tuple[int, float]:
+        """Of those whose value is at most this, the nearest and its distance."""
+        return _nearest(self.rows.xs, self.rows.fs[: self.count], x, at_most)
+
+    def poles(self, run: Run, x: Array, share: float) -> Poles:
+        """A search from `x` should keep this share of its distance from each best optimum."""
+        centres, squared = run.encoding.blank(0), np.empty(0)
+        if share:
+            centres = self.rows.xs[np.flatnonzero(self.ends.fs <= self.bar(run, SOLVED))]
+            squared = ((centres - x) ** 2).sum(axis=1)
+            nearest = np.argsort(squared)[:MOST_POLES]
+            centres, squared = centres[nearest], share**2 * squared[nearest]
+        lowest = Population(x[None].copy(), np.full(1, math.inf), np.zeros(1, np.int64))
+        return Poles(centres, squared, level(run), lowest, np.full(1, math.inf))
+
+    def enter(self, run: Run, x: Array, f: float, rivals: float, failures: float = 0) -> bool:
+        """Add an end, or merge it with one in its basin. Says whether it is a new best optimum.
+
+        Only among ends whose values are at most `rivals` is the basin worth a test.
+        """
+        if not f < math.inf:
+            return False
+        twin, distance = self.nearest(x)
+        if distance > SAME_POINT * run.encoding.diameter():
+            twin = self.nearest(x, rivals)[0] if f <= rivals else NOBODY
+            if twin != NOBODY and not self.share_basin(run, x, f, twin, 4):
+                twin = NOBODY
+        solved = self.bar(run, SOLVED)
+        is_new = f <= solved and (twin == NOBODY or self.rows.fs[twin] > solved)
+        if twin == NOBODY:
+            twin = self._free_row(run)
+            self.rows.fs[twin], self.rows.failures[twin] = math.inf, failures
+        if f < self.rows.fs[twin]:
+            _place(self.ends, twin, x, f, run.encoding.diameter())
+        return is_new
+
+    def share_basin(self, run: Run, x: Array, f: float, other: int, probes: int) -> bool:
+        """The hill-valley test (Ursem, 1999): no point on the line between is worse than both."""
+        y, g = self.rows.xs[other], float(self.rows.fs[other])
+        along = (np.arange(probes) + run.rng.uniform(0.35, 0.65, probes)) / probes
+        xs, fs = sample_at(run, x + along[:, None] * (y - x))
+        if not fs.max() <= max(f, g) + 1e-3 * SOLVED * self.relief(run) + 8 * ROUNDING * abs(g):
+            return False
+        if fs.min() < g <= self.bar(run, SOLVED):  # On a flat floor, a probe may be the lowest.
+            _place(self.ends, other, xs[fs.argmin()], fs.min(), run.encoding.diameter())
+        return True
+
+    def most_promising(self, run: Run, patience: float) -> int:
+        """The lesser end that is lowest for its distance from anything better, or NOBODY.
+
+        If it lay in the funnel of that better one, its height would grow with the distance.
+        """
+        return _most_promising(self.ends, level(run), self.bar(run, SOLVED), patience)
+
+    def _free_row(self, run: Run) -> int:
+        if self.count == self.rows.fs.size:
+            fs, isolation = self.rows.fs, self.rows.isolation
+            lesser = np.flatnonzero(fs > self.bar(run, NEAR_BEST))
+            if lesser.size > MOST_LESSER_ENDS:  # Or each question would take ever longer.
+                with np.errstate(all="ignore"):
+                    slopes = (fs[lesser] - level(run)) / isolation[lesser] ** 2
+                dropped = lesser[np.argsort(slopes)[lesser.size // 2 :]]
+                self.rows = Ends(*(np.delete(column, dropped, axis=0) for column in self.rows))
+                self.count = self.rows.fs.size
+            self.rows = Ends(*(np.concatenate([column, column]) for column in self.rows))
+        self.count += 1
+        return self.count - 1
+
+
+def level(run: Run) -> float:
+    return float(run.evaluator.tally["best"])
+
+
+def sample_at(run: Run, xs: Array) -> tuple[Array, Array]:
+    """The points, moved within the bounds, and their values."""
+    box = run.encoding
+    xs = np.minimum(np.maximum(xs, box.lower), box.upper) if box.bounded else xs
+    evaluate(run, xs, fs := np.full(len(xs), math.inf))
+    return xs, fs
+
+
+@phase
+def _nearest(xs: Array, fs: Array, x: Array, at_most: float) -> tuple[int, float]:
+    nearest, least = NOBODY, math.inf
+    for i in range(fs.size):
+        if fs[i] <= at_most:
+            squared = squared_distance(x, xs[i])
+            if squared < least:
+                nearest, least = i, squared
+    return nearest, math.sqrt(least)
+
+
+@phase
+def _place(ends: Ends, row: int, x: Array, f: float, diameter: float) -> None:
+    for i in range(x.size):
+        ends.xs[row, i] = x[i]
+    ends.fs[row], ends.isolation[row] = f, diameter
+    for other in range(ends.fs.size):
+        worse = other if ends.fs[other] > f else row
+        if other != row:
+            distance = math.sqrt(squared_distance(x, ends.xs[other]))
+            ends.isolation[worse] = min(ends.isolation[worse], distance)
+
+
+@phase
+def _most_promising(ends: Ends, level: float, solved: float, patience: float) -> int:
+    leader, least = NOBODY, math.inf
+    for i in range(ends.fs.size):
+        if ends.fs[i] > solved and ends.isolation[i] > 0:
+            slope = (ends.fs[i] - level) / ends.isolation[i] ** 2
+            if slope < least and slope * math.exp(ends.failures[i] / patience) < least:
+                leader, least = i, slope * math.exp(ends.failures[i] / patience)
+    return leader

@@ -1,0 +1,98 @@
+"""Growing samples, with a descent from each point that seems to have a basin of its own."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from memopt.core.arrays import Array, Rng, pick
+from memopt.core.compiler import off_the_clock, phase
+from memopt.core.encodings import Encoding
+from memopt.core.population import NOBODY
+from memopt.core.protocols import Crossover
+from memopt.core.run import Run
+from memopt.schemes.peaks.atlas import SAME_POINT, SOLVED, Atlas, level, sample_at
+from memopt.schemes.peaks.climber import Climber
+
+FIRST_SIZE, LARGEST_SIZE, LARGEST_CELLS = 16, 2**14, 2**20
+POLISH = 1e-6  # The first step of a search that confirms a descent's end, as a share of the box.
+WORTH_POLISHING = 1e-4  # A height, as a share of the relief.
+
+
+@dataclass
+class Survey:
+    descender: Climber
+    polisher: Climber
+    starts: list[tuple[Array, float]] = field(default_factory=list)  # The best is last.
+    size: int = FIRST_SIZE
+
+    def sample(self, run: Run, atlas: Atlas, selected: float, offspring: Array) -> None:
+        """The starts are those of the best points that have no better neighbour."""
+        box, dim = run.encoding, offspring.shape[1]
+        self.size = max(FIRST_SIZE, min(2 * self.size, LARGEST_SIZE, LARGEST_CELLS // dim))
+        random = run.rng.uniform(box.start_lower, box.start_upper, (self.size, dim))
+        xs, fs = sample_at(run, np.vstack([offspring, random]))
+        atlas.note_sample(fs[len(offspring) :])
+        order = np.argsort(fs, kind="stable")[: max(2, int(selected * fs.size))]
+        order = order[np.isfinite(fs[order])][: LARGEST_CELLS // dim // 64 if dim > 6 else None]
+        xs, fs = xs[order], fs[order]
+        if fs.size > 1:
+            neighbours = _tree(xs).query(xs, min(fs.size, dim + 2))[1]
+            leaders = np.flatnonzero(neighbours.min(axis=1) == np.arange(fs.size))
+            xs, fs = xs[leaders], fs[leaders]
+        self.starts = list(zip(xs[::-1].copy(), fs[::-1].tolist(), strict=True))
+
+    def descend(self, run: Run, atlas: Atlas, wanted: float) -> tuple[Array, float, bool] | None:
+        """From the next start, unless its basin is known. Only an end that is `wanted` is polished.
+
+        Returns the end, and whether it is sure to be a minimum.
+        """
+        (x, f), box = self.starts.pop(), run.encoding
+        width, dim = box.upper - box.lower, x.size
+        better, distance = atlas.nearest(x, f)
+        spacing = self.size ** (-1 / dim)
+        probes = 4 if distance > spacing * box.diameter() else 2
+        if better != NOBODY and atlas.share_basin(run, x, f, better, probes):
+            return None
+        relief = atlas.relief(run)
+        # A start that is almost as good as the best needs only short steps.
+        reach = width * spacing * min(0.25, max((f - level(run)) / relief, 1e-4) ** 0.5)
+        x, f = self.descender.climb(run, (x, f), reach, atlas.poles(run, x, 0), wanted)
+        is_known = atlas.nearest(x)[1] <= SAME_POINT * box.diameter()
+        if is_known or f > wanted + WORTH_POLISHING * relief:
+            return x, f, False
+        goal = min(f, wanted) - 1e-3 * SOLVED * relief
+        x, f = self.polisher.climb(run, (x, f), width * POLISH, atlas.poles(run, x, 0), goal)
+        return x, f, not run.finished
+
+
+def offspring_of_optima(run: Run, atlas: Atlas, crossover: Crossover, count: int) -> Array:
+    """Where optima are alike, as on a grid or a lattice, a child of some is often another."""
+    box, ends = run.encoding, atlas.ends
+    if atlas.count < 3:
+        return box.blank(0)
+    best = max(8, np.count_nonzero(ends.fs <= atlas.bar(run, SOLVED)))
+    xs, radius = box.blank(count), SAME_POINT * box.diameter() or 1
+    _breed(box, crossover, ends.xs[np.argsort(ends.fs, kind="stable")[:best]], xs, run.rng)
+    xs = xs[((box.lower <= xs) & (xs <= box.upper)).all(axis=1)]
+    xs = xs[np.unique(np.rint(xs / radius), axis=0, return_index=True)[1]]
+    return xs[np.isinf(_tree(ends.xs).query(xs, distance_upper_bound=radius)[0])]
+
+
+@phase
+def _breed(encoding: Encoding, crossover: Crossover, parents: Array, xs: Array, rng: Rng) -> None:
+    for k in range(len(xs)):
+        a, b = parents[pick(len(parents), rng)], parents[pick(len(parents), rng)]
+        if k % 3:
+            crossover.cross(encoding, a, b, xs[k], rng)
+        else:
+            c = parents[pick(len(parents), rng)]
+            for i in range(a.size):
+                xs[k, i] = a[i] + b[i] - c[i]
+
+
+def _tree(xs: Array) -> Any:
+    with off_the_clock():
+        from scipy.spatial import KDTree  # Only here, as it slows every other scheme's start.
+
+    return KDTree(xs)
