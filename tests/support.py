@@ -129,3 +129,17 @@ def runs_of(client, name):
     runs = client.search_runs([experiment.experiment_id]) if experiment else []
     assert len({run.info.run_name for run in runs}) == len(runs)
     return {run.info.run_name: run for run in runs}
+
+
+class Watched(Spy):
+    """The same, as a user's function."""
+
+    def __call__(self, x, *args):
+        self.points.append(x.copy())
+        self.values.append(self.function(x, *args))
+        return self.values[-1]
+
+
+def short_searches(algo):
+    """Or one generation of these would take a small budget whole."""
+    return ["scheme.ls_evaluations=50"] * algo.startswith(("sma", "multi", "saw"))

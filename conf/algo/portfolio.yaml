@@ -11,4 +11,4 @@ scheme:
   explorer_share: 0.08
   growth: 2
 paper:
-  cmaes: {step: 0.2, stops: true}
+  cmaes: {step: 0.2, stops: true, hope: 300}

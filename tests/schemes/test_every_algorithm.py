@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import Quadratic, Spy, job, problem_of, run_of
+from support import Quadratic, Spy, job, problem_of, run_of, short_searches
 
 from memopt.core import InputError, Real
 from memopt.core.budget import Budget
@@ -14,8 +14,9 @@ BOWL = Quadratic(np.diag([1.0, 2.0, 3.0]))
 
 
 def scheme_of(algo):
-    short = ["scheme.ls_evaluations=50"] * algo.startswith(("sma", "multi", "saw"))
-    return job(f"algo={algo}", "problem=cec2013", "problem.function=4", *short).scheme
+    return job(
+        f"algo={algo}", "problem=cec2013", "problem.function=4", *short_searches(algo)
+    ).scheme
 
 
 @pytest.mark.parametrize("algo", ALGORITHMS)
@@ -71,6 +72,7 @@ def test_a_landscape_without_features_ends(algo, value):
 
 
 SEARCHES = ["cmaes", "pycma", "mts_ls2", "solis_wets", "xhc", "nelder_mead", "lbfgsb", "none"]
+SEARCHES += ["quasi_newton", "axes"]
 NICHING = ["none", "regions", "clearing", "sharing", "speciation"]
 SWAPS = [("chc", f"local_search={search}") for search in SEARCHES]
 SWAPS += [("ipop_cmaes", "local_search=cmaes")]

@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
@@ -106,16 +106,21 @@ class Session:
 
     def run(self) -> OptimizeResult:
         report = self.options.callback and self._caller(self.options.callback)
+        interruption = ""
+
+        def should_stop() -> bool:
+            nonlocal interruption
+            self.steps += 1
+            if report and report():
+                interruption = "The callback asked to stop."
+            return bool(interruption)
+
         try:
-            with closing(self.search.steps(self.checkpoint)) as steps:
-                for _ in steps:
-                    self.steps += 1
-                    if report and report():
-                        return self.result("The callback asked to stop.")
+            self.search.go(self.checkpoint, should_stop)
         except BaseException as error:
             self._attach_result(error)
             raise
-        return self.result()
+        return self.result(interruption)
 
     def result(self, interruption: str = "") -> OptimizeResult:
         result, outcome = self._best(), self.search.outcome()

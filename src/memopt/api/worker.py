@@ -1,11 +1,13 @@
 """What a worker process runs. It imports little, so that it starts quickly."""
 
+import pickle
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from memopt.experiment.workers import prepare_worker
 
-_objective: list[Callable[[Any], Any]] = []
+_pickled: list[bytes] = []
 
 
 class Bound:
@@ -18,10 +20,16 @@ class Bound:
         return self.fun(x, *self.args)
 
 
-def adopt(objective: Bound) -> None:
+def adopt(pickled: bytes) -> None:
     prepare_worker()
-    _objective.append(objective)
+    _pickled.append(pickled)
 
 
 def evaluate(x: Any) -> Any:
-    return _objective[0](x)
+    return _objective()(x)
+
+
+@cache
+def _objective() -> Callable[[Any], Any]:
+    """Not in `adopt`, where a failure would end the process and tell the caller nothing."""
+    return pickle.loads(_pickled[0])

@@ -72,7 +72,8 @@ class Courier:
         played = tape.play(xs) if tape else None
         try:
             values = played or self.objective.values(xs)
-            can_stop, is_timed = type(values) is not list, self.deadline < math.inf and not played
+            can_stop = type(values) is not list
+            is_timed = self.deadline < math.inf and not (tape and tape.place < len(tape.keys))
             for value in values:
                 results[done] = value
                 if value >= infeasible:

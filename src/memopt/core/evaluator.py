@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from memopt.core.arrays import Array, Record, copy, new_record
-from memopt.core.budget import Budget
 from memopt.core.compiler import component
-from memopt.core.parameters import LARGEST_WHOLE
 from memopt.core.relay import Relay
 
 COUNTERS = ("evaluations", "generations", "crossovers")
@@ -20,11 +18,8 @@ _TALLY = np.dtype(
 )
 
 
-def new_tally(budget: Budget) -> Record:
-    tally = new_record(_TALLY)
-    for name in COUNTERS:
-        tally[f"max_{name}"] = budget.limits().get(name, LARGEST_WHOLE)
-    return tally
+def new_tally() -> Record:
+    return new_record(_TALLY)
 
 
 @component

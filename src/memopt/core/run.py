@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from memopt.core.compiler import search_clock
 from memopt.core.courier import LARGEST_BATCH, Courier, PythonObjective
 from memopt.core.encodings import Real
 from memopt.core.errors import InputError
-from memopt.core.evaluator import Evaluator, new_tally
+from memopt.core.evaluator import COUNTERS, Evaluator, new_tally
 from memopt.core.opaque import hide_type
+from memopt.core.parameters import LARGEST_WHOLE
 from memopt.core.population import Solution
 from memopt.core.problem import MadeForRun, Problem
 from memopt.core.relay import Relay
@@ -37,7 +39,7 @@ class Run:
             )
         self._watch = watch
         self._slice_lengths: dict[object, int] = {}
-        self._tally = new_tally(budget)
+        self._tally = new_tally()
         self.take_up(problem)
         self.set_clock(0)
 
@@ -75,8 +77,7 @@ class Run:
 
     def set_clock(self, seconds: float) -> None:
         self._start = search_clock() - seconds
-        if self.courier:
-            self.courier.deadline = self._start + self._limits.get("seconds", math.inf)
+        self._set_limits(self._limits)
 
     @property
     def seconds(self) -> float:
@@ -105,6 +106,30 @@ class Run:
     @property
     def finished(self) -> bool:
         return self.stop_reason is not None
+
+    @contextmanager
+    def reserving(self, share: float) -> Iterator[None]:
+        """For a while, it is as if this share of each limit were not there."""
+        whole, seconds = self._limits, self._limits.get("seconds", math.inf)
+        part = {name: max(1, int(limit * (1 - share))) for name, limit in whole.items()}
+        self._set_limits(part | ({"seconds": seconds * (1 - share)} if "seconds" in whole else {}))
+        try:
+            yield
+        finally:
+            self._set_limits(whole)
+
+    def _set_limits(self, limits: dict[str, Any]) -> None:
+        self._limits = limits
+        if not (self.courier and self.courier.failure):
+            for name in COUNTERS:
+                self._tally[f"max_{name}"] = limits.get(name, LARGEST_WHOLE)
+        if self.courier:
+            self.courier.deadline = self._start + limits.get("seconds", math.inf)
+
+    def raise_any_failure(self) -> None:
+        """That of an objective in plain Python, which has waited for the scheme to wind down."""
+        if self.courier and self.courier.failure:
+            raise self.courier.failure
 
     def slices(self, work: int, phase: object) -> Iterator[int]:
         """Cut a phase's work into calls so short that Ctrl-C and time limits act at once.

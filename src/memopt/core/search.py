@@ -1,6 +1,6 @@
 """The loop that drives any scheme from its start to its outcome."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -66,8 +66,7 @@ def solve(
     checkpoint: Checkpoint | None = None,
 ) -> Outcome:
     search = Search(scheme, problem, Run(problem, budget.or_default(problem.budget), seed, watch))
-    for _ in search.steps(checkpoint):
-        pass
+    search.go(checkpoint, lambda: False)
     return search.outcome()
 
 
@@ -81,13 +80,15 @@ class Search:
         self.next_point = 0.0  # The progress at which the curves get one.
         self.solved: list[Outcome] = []  # Of the easier instances that came before this one.
 
-    def steps(self, checkpoint: Checkpoint | None = None) -> Generator[None, None, None]:
+    def go(self, checkpoint: Checkpoint | None, should_stop: Callable[[], bool]) -> None:
+        """To the end, or until `should_stop`, which is asked after each step."""
         run = self.run
         if checkpoint:
             self._resume(checkpoint)
         try:
             while True:
                 self.state = state = self.state or self.scheme.start(run)
+                run.raise_any_failure()
                 while not run.finished:
                     if checkpoint and checkpoint.is_due():
                         parts = run.save(), state, self.curves, self.next_point, self.solved
@@ -95,16 +96,15 @@ class Search:
                     if run.progress >= self.next_point:
                         self._add_point(state)
                     self.scheme.step(run, state)
-                    if not (run.courier and run.courier.failure):
-                        yield
+                    run.raise_any_failure()
+                    if should_stop():
+                        return
                 self._add_point(state)
                 if not self._take_up_harder():
                     break
         finally:
             if checkpoint and run.courier:
                 checkpoint.save(run.seconds)
-        if run.courier and run.courier.failure:
-            raise run.courier.failure
 
     def outcome(self) -> Outcome:
         run, latest = self.run, self._found() if self.state or not self.solved else self.solved[-1]

@@ -16,8 +16,10 @@ _MOST_ROUNDS = 100
 class Roulette(NamedTuple):
     """A member leaves with a chance in proportion to f − f_best + 1."""
 
+    relative: bool  # The 1 is the mean of f − f_best instead, for values of any scale.
+
     def victim(self, encoding: Encoding, population: Population, child: Child, rng: Rng) -> int:
-        return _spin(population, rng)
+        return _spin(population, self.relative, rng)
 
 
 @component
@@ -29,17 +31,18 @@ class ClosePair(NamedTuple):
     """
 
     proportionate: bool
+    relative: bool
 
     def victim(self, encoding: Encoding, population: Population, child: Child, rng: Rng) -> int:
-        first, fs = _spin(population, rng), population.fs
-        best, total = _wheel(population)
+        first, fs = _spin(population, self.relative, rng), population.fs
+        best, unit, total = _wheel(population, self.relative)
         if not total < math.inf:
             return first
         # Each member tosses its coin. The closest of those that win is the first to win in turn.
         second, least = NOBODY, math.inf
         for _ in range(_MOST_ROUNDS):
             for i in range(fs.size):
-                is_drawn = not self.proportionate or rng.random() * total <= fs[i] - best + 1
+                is_drawn = not self.proportionate or rng.random() * total <= fs[i] - best + unit
                 if i != first and is_drawn:
                     distance = encoding.distance(population.xs[first], population.xs[i])
                     if distance < least:
@@ -52,22 +55,23 @@ class ClosePair(NamedTuple):
 
 
 @jit
-def _wheel(population: Population) -> tuple[float, float]:
-    """The best fitness, and the sum of the slices."""
+def _wheel(population: Population, relative: bool) -> tuple[float, float, float]:
+    """The best fitness, its own slice, and the sum of the slices."""
     best, total = population.fs[population.best()], 0.0
     for i in range(population.size()):
-        total += population.fs[i] - best + 1 if best < math.inf else math.inf
-    return best, total
+        total += population.fs[i] - best if best < math.inf else math.inf
+    unit = total / population.size() if relative and total > 0 else 1.0
+    return best, unit, total + unit * population.size()
 
 
 @jit
-def _spin(population: Population, rng: Rng) -> int:
-    best, total = _wheel(population)
+def _spin(population: Population, relative: bool, rng: Rng) -> int:
+    best, unit, total = _wheel(population, relative)
     if not total < math.inf:
         return population.worst()
     left = rng.random() * total
     for i in range(population.size()):
-        left -= population.fs[i] - best + 1
+        left -= population.fs[i] - best + unit
         if left < 0:
             return i
     return population.worst()

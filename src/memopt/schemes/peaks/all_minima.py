@@ -43,15 +43,18 @@ class AllMinima:
     within: float  # Of the best value.
 
     def start(self, run: Run) -> MinimaState:
-        inner, minima = self.scheme.start(run), Atlas.blank(run)
+        with run.reserving(self.share):
+            inner, minima = self.scheme.start(run), Atlas.blank(run)
         minima.note_sample(inner.population.fs)
         return MinimaState(inner.population, inner, minima)
 
     def step(self, run: Run, state: MinimaState) -> None:
         minima, survey = state.minima, state.survey
-        if survey is None and run.progress < 1 - self.share:
-            self.scheme.step(run, state.inner)
-        elif survey is None:
+        if survey is None:
+            with run.reserving(self.share):
+                if not run.finished:
+                    self.scheme.step(run, state.inner)
+                    return
             state.survey = self._take_over(run, state)
         elif not survey.starts:
             survey.size = survey.size if minima.count and survey.size != FINE else 16

@@ -93,7 +93,9 @@ class Atlas:
     def share_basin(self, run: Run, x: Array, f: float, other: int, probes: int) -> bool:
         """The hill-valley test (Ursem, 1999): no point on the line between is worse than both."""
         y, g = self.rows.xs[other], float(self.rows.fs[other])
-        along = (np.arange(probes) + run.rng.uniform(0.35, 0.65, probes)) / probes
+        # Closer together near the worse end, as a shallow basin's rim is near its floor.
+        along = ((np.arange(probes) + run.rng.uniform(0.35, 0.65, probes)) / probes) ** 2
+        along = along if f >= g else 1 - along
         xs, fs = sample_at(run, x + along[:, None] * (y - x))
         if not fs.max() <= max(f, g) + 1e-3 * SOLVED * self.relief(run) + 8 * ROUNDING * abs(g):
             return False

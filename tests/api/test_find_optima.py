@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from scipy import optimize
+from scipy.spatial.distance import cdist
+
+from memopt import find_optima
+from memopt.experiment.catalogue import choices
+
+CAMEL_BOX = [(-3, 3), (-2, 2)]
+
+
+def camel(x):
+    return (
+        (4 - 2.1 * x[0] ** 2 + x[0] ** 4 / 3) * x[0] ** 2
+        + x[0] * x[1]
+        + (4 * x[1] ** 2 - 4) * x[1] ** 2
+    )
+
+
+def himmelblau(x):
+    return (x[0] ** 2 + x[1] - 11) ** 2 + (x[0] + x[1] ** 2 - 7) ** 2
+
+
+@pytest.fixture(scope="module")
+def camels_minima():
+    starts = np.array([(0.1, -0.7), (1.7, -0.8), (1.6, 0.6)])
+    return np.array([optimize.minimize(camel, x, tol=1e-9).x for x in [*starts, *-starts]])
+
+
+def assert_matches(found, expected, tolerance=1e-4):
+    distances = cdist(found, expected)
+    assert distances.min(axis=1).max() < tolerance
+    assert sorted(distances.argmin(axis=1)) == list(range(len(expected)))
+
+
+@pytest.mark.parametrize("algo", choices("algo"))
+def test_any_algorithm_gives_each_minimum_once_and_nothing_else(algo, camels_minima):
+    result = find_optima(camel, CAMEL_BOX, algo=algo, max_evals=20_000)
+    assert_matches(result.xl, camels_minima)
+    assert result.funl.tolist() == sorted(map(camel, result.xl))
+    assert np.array_equal(result.x, result.xl[0]) and result.fun == result.funl[0]
+
+
+@pytest.mark.parametrize(("within", "count"), [(1e-6, 2), (1, 4), (10, 6)])
+def test_within_keeps_the_near_best(within, count):
+    assert len(find_optima(camel, CAMEL_BOX, within=within).xl) == count
+
+
+@pytest.mark.parametrize("evaluations", range(100, 1500, 130))
+def test_a_search_that_the_budget_cuts_short_is_not_returned(evaluations, camels_minima):
+    others = find_optima(camel, CAMEL_BOX, max_evals=evaluations).xl[1:]
+    assert (cdist(others, camels_minima).min(axis=1) < 1e-4).all()
+
+
+@pytest.mark.parametrize(("factor", "offset"), [(1, 0), (1e-12, 0), (1e12, 0), (1, 1e6)])
+def test_scale_and_offset_lose_no_minimum(factor, offset):
+    known = [(3, 2), (-2.805118, 3.131312), (-3.779310, -3.283186), (3.584428, -1.848126)]
+    result = find_optima(lambda x: offset + factor * himmelblau(x), [(-6, 6)] * 2, max_evals=4000)
+    assert_matches(result.xl, known)
+
+
+@pytest.mark.parametrize(
+    ("fun", "options", "expected"),
+    [
+        (lambda x: -x @ x, {}, [(-2, -2), (-2, 2), (2, -2), (2, 2)]),
+        (lambda x: abs(abs(x[0]) - 1) + 5 * abs(x[0] - x[1]), {}, [(1, 1), (-1, -1)]),
+        (
+            lambda x: (x[0] ** 2 - 1) ** 2 + (x[1] - 0.3) ** 2,
+            {"integrality": [0, 1]},
+            [(1, 0), (-1, 0)],
+        ),
+        (
+            lambda x: x[0] ** 2 + 2 * x[1] ** 2,
+            {"constraints": optimize.NonlinearConstraint(lambda x: x @ x, 1, np.inf)},
+            [(1, 0), (-1, 0)],
+        ),
+    ],
+    ids=["corners", "kinks", "integers", "constrained"],
+)
+def test_minima_that_have_no_zero_gradient(fun, options, expected):
+    assert_matches(find_optima(fun, [(-2, 2)] * 2, **options).xl, expected, 1e-3)
+
+
+@pytest.mark.parametrize("fun", [lambda x: np.sum(x**8), lambda x: max(0.0, x @ x - 1)])
+def test_a_flat_floor_is_one_minimum(fun):
+    assert len(find_optima(fun, [(-2, 3)] * 2).xl) == 1
