@@ -35,7 +35,7 @@ def assert_matches(found, expected, tolerance=1e-4):
 
 @pytest.mark.parametrize("algo", choices("algo"))
 def test_any_algorithm_gives_each_minimum_once_and_nothing_else(algo, camels_minima):
-    result = find_optima(camel, CAMEL_BOX, algo=algo, max_evals=20_000)
+    result = find_optima(camel, CAMEL_BOX, algo=algo)
     assert_matches(result.xl, camels_minima)
     assert result.funl.tolist() == sorted(map(camel, result.xl))
     assert np.array_equal(result.x, result.xl[0]) and result.fun == result.funl[0]

@@ -73,8 +73,8 @@ def find_optima(
 ) -> OptimizeResult:
     """Find a function's distinct minima, local ones too, or those `within` so much of the best.
 
-    The other arguments are those of `minimize`. The result also has `xl` and `funl`: the minima and
-    their values, best first.
+    The other arguments are those of `minimize`, but the default budget is three times as large.
+    The result also has `xl` and `funl`: the minima and their values, best first.
     """
     return _search(**locals(), all_optima=True)
 

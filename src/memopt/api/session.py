@@ -13,6 +13,7 @@ from scipy.optimize import OptimizeResult
 
 from memopt.api.calls import job_of, limits_of, seed_of
 from memopt.api.resuming import open_checkpoint
+from memopt.core.budget import Budget
 from memopt.core.errors import InputError
 from memopt.core.parameters import NonNegative, coerce
 from memopt.core.run import Run
@@ -84,7 +85,8 @@ class Session:
             )
             self.checkpoint = open_checkpoint(options.checkpoint, job, self.function, fixed)
             seed = self.checkpoint.notes.setdefault("seed", seed)
-        self.budget = job.budget.or_default(problem.budget)
+        default = (problem.budget.evaluations or 0) * (3 if options.all_optima else 1)
+        self.budget = job.budget.or_default(Budget(default))
         run = Run(problem, self.budget, seed, lambda progress: None)
         self.search = Search(self._scheme(job.scheme, space.free.size), problem, run)
 
@@ -99,7 +101,7 @@ class Session:
         descent = QuasiNewton(step=1.0, memory=30, hope=100.0)
         polish = Cmaes(1.0, 3.0, 2.0, True, True, 30.0) if dim <= LARGE_DIMENSION else descent
         # Enough for some descents, but a search must be left at least half.
-        share = min(0.5, max(0.1, 1000 * dim / (self.budget.evaluations or math.inf)))
+        share = min(0.5, max(0.15, 2000 * dim / (self.budget.evaluations or math.inf)))
         return AllMinima(
             scheme, descent, polish, share, math.inf if self.within is None else self.within
         )

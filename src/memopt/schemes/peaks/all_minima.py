@@ -24,6 +24,7 @@ class MinimaState(State):
     inner: State
     minima: Atlas
     survey: Survey | None = None
+    is_sampling: bool = False
 
     def answer(self, run: Run, best: Solution) -> list[Solution]:
         if self.survey is None:
@@ -57,7 +58,7 @@ class AllMinima:
                     return
             state.survey = self._take_over(run, state)
         elif not survey.starts:
-            survey.size = survey.size if minima.count and survey.size != FINE else 16
+            survey.size, state.is_sampling = survey.size * state.is_sampling, True
             survey.sample(run, minima, 1, run.encoding.blank(0))
         elif (end := survey.descend(run, minima, level(run) + self.within)) and end[2]:
             minima.enter(run, *end[:2], rivals=math.inf)

@@ -61,7 +61,8 @@ class Survey:
         is_known = atlas.nearest(x)[1] <= SAME_POINT * box.diameter()
         if is_known or f > wanted + WORTH_POLISHING * relief:
             return x, f, False
-        goal = min(f, wanted) - 1e-3 * SOLVED * relief
+        is_lesser = f > atlas.bar(run, WORTH_POLISHING)  # Then no tie hangs on its last digits.
+        goal = min(f, wanted) - (1 if is_lesser else 1e-3) * SOLVED * relief
         x, f = self.polisher.climb(run, (x, f), width * POLISH, atlas.poles(run, x, 0), goal)
         return x, f, not run.finished
 
