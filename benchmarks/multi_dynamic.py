@@ -8,6 +8,7 @@ import sys
 from statistics import fmean, median, stdev
 
 import numpy as np
+from scipy.stats import combine_pvalues
 from study import TABLES, Finished, run_job, save
 
 from memopt.analysis.statistics import difference, scores, verdict
@@ -55,6 +56,9 @@ def compare(name: str, jobs: dict[int, dict[str, Finished]]) -> None:
             rows.append(row | {"test": test, "p": float(f"{p:.2g}")})
             print(*rows[-1].values())
     save(name, rows)
+    for scheme in next(iter(samples.values())) if len(samples) > 2 else ():
+        ps = [row["p"] for row in rows if row["scheme"] == scheme]
+        print(f"{scheme}, over all instances by Fisher's method: p = {combine_pvalues(ps)[1]:.2g}")
 
 
 def basins() -> None:
