@@ -135,7 +135,9 @@ def with_shgo(f: Disguise, seed: int) -> list[np.ndarray]:
     with suppress(Spent):
         for power in range(5, {1: 14, 2: 14, 3: 14, 5: 10}.get(len(box), 0), 2):
             local = deepcopy(DESCENT)
-            result = shgo(f.on_unit_box, box, n=2**power, sampling_method="sobol", minimizer_kwargs=local)
+            result = shgo(
+                f.on_unit_box, box, n=2**power, sampling_method="sobol", minimizer_kwargs=local
+            )
             ends += list(result.get("xl", ()))
     return [f.lower + u * f.width for u in ends]
 

@@ -1,0 +1,2 @@
+_target_: my_parts.Between
+reach: 0.5

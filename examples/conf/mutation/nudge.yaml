@@ -1,0 +1,3 @@
+_target_: my_parts.Nudge
+probability: 0.1
+step: 0.05

@@ -1,0 +1,3 @@
+_target_: my_parts.tang
+dim: 2
+tilt: 5
