@@ -25,7 +25,10 @@ EVALUATIONS = 20_000
 def our_cmaes(dim: int) -> float:
     """Seconds per evaluation on Rosenbrock's function, the evaluation included."""
     (problem,) = soco2011.instances(3, dim)
-    scheme = Restarts(Cmaes(step=0.25, size_factor=3.0, parent_divisor=2.0, active=True), growth=1)
+    scheme = Restarts(
+        Cmaes(step=0.25, size_factor=3.0, parent_divisor=2.0, active=True, stops=False, hope=1.0),
+        growth=1,
+    )
     return (
         min(solve(scheme, problem, Budget(EVALUATIONS), s).best.seconds for s in range(3))
         / EVALUATIONS

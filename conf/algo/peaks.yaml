@@ -9,17 +9,17 @@ scheme:
   descent: {_target_: memopt.local_search.QuasiNewton, step: 1, memory: 30, hope: 100}
   survey_share: 1  # Up to three dimensions. Above, it falls as 1 / D.
   roam_share: 1
-  hop_share: 2
+  hop_share: 4
   selected: 0.35  # Of a survey's sample.
   offspring: 0.25  # Of optima, as a share of that sample.
   repulsion: 0.95  # A search keeps up to this share of its first distance from each best optimum.
   shortest_step: 0.01  # Of a roaming search, as a share of the box.
   longest_step: 0.2
-  shortest_hop: 0.02  # As a share of the distance to anything better.
+  shortest_hop: 0.025  # In three dimensions, as a share of the distance to anything better.
   longest_hop: 0.5
   largest_multiple: 4  # Of the population, after hops have failed.
-  patience: 7  # So many failed hops make a funnel e times less promising.
+  patience: 10  # So many failed hops make a funnel e times less promising.
   jumps: 10  # Tried at once, for each variable.
   neighbours: 4  # The minima whose differences they are, for each variable.
 paper:
-  cmaes: {step: 1, stops: true, hope: 30}
+  cmaes: {step: 1, stops: true, hope: 20}

@@ -40,3 +40,9 @@ def test_the_quoted_peak_ratios_have_the_thesiss_mean():
     instances = [{"name": "cec2013", "function": number} for number in range(1, 21)]
     quoted = [quote("rma_archive", instance, "peak_ratio_1e-5").value for instance in instances]
     assert np.mean(quoted) == pytest.approx(0.779, abs=5e-4)
+
+
+def test_f1_by_hand():
+    """Two of four peaks, among three points: recall 1/2 and precision 2/3 make 4/7."""
+    xs = [np.array([x]) for x in (0.0, 1.0, 2.0)]
+    assert score(Answers(0, 4, 0.1), False, xs, [0, 0, 5])["f1"] == pytest.approx(4 / 7)

@@ -86,7 +86,7 @@ def test_numpys_global_generator_is_left_alone(name):
     np.testing.assert_equal(np.random.get_state()[1:3], before)
 
 
-@pytest.mark.parametrize("name", [name for name in CHAINABLE if name != "xhc"])
+@pytest.mark.parametrize("name", [name for name in CHAINABLE if name not in ("xhc", "axes")])
 def test_a_sphere_is_solved(name):
     run, search = run_of(problem_of(Spy(), 5), evaluations=3000, target=1e-10), search_named(name)
     stretch(run, search, climb_from(run, search, [3, -2, 1, 0.5, 4], 2.0), 3000)
@@ -167,3 +167,37 @@ def test_mts_ls2_leaves_a_basin_once_its_step_no_longer_matters():
     climb = climb_from(run, search, [0, 0, 1, 0], 0.01)
     stretch(run, search, climb, 2000)
     assert climb.value() < 1e-9
+
+
+@pytest.mark.parametrize("dim", [1, 2, 10, 100])
+def test_quasi_newton_ends_where_scipys_does_at_a_like_cost(dim):
+    """The optimum is on some of the bounds."""
+    rng = np.random.default_rng(dim)
+    matrix, centre = (
+        np.eye(dim) + rng.normal(size=(dim, dim)) / dim**0.5 / 3,
+        rng.uniform(-8, 8, dim),
+    )
+
+    def bowl(x):
+        return float(np.sum((matrix @ (x - centre)) ** 2))
+
+    theirs = minimize(bowl, np.zeros(dim), bounds=[(-5, 5)] * dim, tol=1e-14)
+    run, search = (
+        run_of(problem_of(Spy(bowl), dim, evaluations=10**6)),
+        search_named("quasi_newton"),
+    )
+    stretch(run, search, climb := climb_from(run, search, np.zeros(dim), 1.0), 10**6)
+    assert climb.value() == pytest.approx(theirs.fun, abs=1e-9)
+    assert run.evaluations < 100 + 5 * theirs.nfev
+
+
+def test_axes_finds_the_right_basin_along_each():
+    def rastrigin(x):
+        return float(np.sum(x * x - 10 * np.cos(2 * np.pi * x)))
+
+    run, search = (
+        run_of(problem_of(Spy(rastrigin), 6, evaluations=10**6)),
+        part("local_search", "axes", sweeps=60),
+    )
+    stretch(run, search, climb := climb_from(run, search, np.full(6, 4.0), 1.0), 10**6)
+    assert np.abs(climb.pair.xs[0]).max() < 0.01 and run.evaluations == 2 + 60 * 6 * 8

@@ -117,6 +117,6 @@ def test_the_core_serves_a_discrete_encoding(algo):
 
 
 def test_an_unbounded_search_may_leave_its_box():
-    scheme = replace(RMAWA, local_search=Cmaes(0.5, 3.0, 2.0, True))
+    scheme = replace(RMAWA, local_search=Cmaes(0.5, 3.0, 2.0, True, stops=False, hope=1.0))
     problem = problem_of(Spy(lambda x: (x[0] + 3) ** 2), encoding=Real.box(0, 1, 1, bounded=False))
     assert solve(scheme, problem, Budget(1500), 0).best.x[0] == pytest.approx(-3, abs=1e-3)

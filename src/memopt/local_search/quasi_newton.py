@@ -23,7 +23,7 @@ MOST_TRIES, MOST_ITERATIONS = 6, 500
 _COUNTS = ("stage", "sides", "probed", "asked", "evaluated", "pairs", "tries", "iterations")
 _NUMBERS = np.dtype(
     [(name, np.int64) for name in _COUNTS]
-    + [("has_moved", bool)]
+    + [("has_moved", bool), ("is_bent", bool)]
     + [(name, float) for name in ("f", "unit", "length", "slope", "best_f", "pace")]
 )
 
@@ -73,6 +73,7 @@ class QuasiNewton(NamedTuple):
             1,
         )
         numbers["pairs"] = numbers["iterations"] = numbers["asked"] = numbers["evaluated"] = 0
+        numbers["is_bent"] = False
         _start_gradient(descent, False)
         if climb.value() == math.inf:
             numbers["stage"] = ENDED
@@ -100,8 +101,7 @@ class QuasiNewton(NamedTuple):
         descent, numbers = climb.memory, climb.memory.numbers
         gradient, direction, steepest = descent.gradient, descent.direction, 0.0
         for i in range(gradient.size):
-            bound = encoding.lower[i] if gradient[i] > 0 else encoding.upper[i]
-            if not math.isfinite(gradient[i]) or (encoding.bounded and descent.x[i] == bound):
+            if not math.isfinite(gradient[i]) or _is_blocked(encoding, descent.x, i, -gradient[i]):
                 gradient[i] = 0.0
             steepest = max(steepest, abs(gradient[i]) * climb.scale(encoding, i))
         if not 0 < steepest < math.inf:
@@ -115,6 +115,9 @@ class QuasiNewton(NamedTuple):
         _learn(descent)
         if numbers["pairs"]:
             _two_loops(descent)
+        for i in range(gradient.size):
+            if gradient[i] == 0 or _is_blocked(encoding, descent.x, i, direction[i]):
+                direction[i] = 0.0
         numbers["slope"] = dot(gradient, direction) * numbers["unit"]
         numbers["stage"], numbers["length"], numbers["tries"] = LINE, 1.0, 0
         numbers["best_f"] = numbers["f"]
@@ -146,6 +149,11 @@ class QuasiNewton(NamedTuple):
 
 
 @jit
+def _is_blocked(encoding: Real, x: Array, i: int, move: float) -> bool:
+    return encoding.bounded and x[i] == (encoding.upper[i] if move > 0 else encoding.lower[i])
+
+
+@jit
 def _start_gradient(descent: Descent, has_moved: bool) -> None:
     numbers = descent.numbers
     numbers["stage"], numbers["probed"] = GRADIENT, 0
@@ -155,10 +163,14 @@ def _start_gradient(descent: Descent, has_moved: bool) -> None:
 
 @jit
 def _fail(descent: Descent) -> None:
+    """Try central differences, then forget a curvature that a bound may have spoilt, then end."""
+    numbers = descent.numbers
     _start_gradient(descent, False)
-    if descent.numbers["sides"] == 2:
-        descent.numbers["stage"] = ENDED
-    descent.numbers["sides"] = 2
+    if numbers["sides"] == 2 and numbers["is_bent"] and numbers["pairs"]:
+        numbers["pairs"], numbers["is_bent"] = 0, False
+    elif numbers["sides"] == 2:
+        numbers["stage"] = ENDED
+    numbers["sides"] = 2
 
 
 @jit
@@ -194,7 +206,9 @@ def _ask_line(encoding: Real, descent: Descent) -> None:
     for k in range(2):
         length = descent.numbers["length"] * (k + 1)
         for i in range(descent.x.size):
-            descent.xs[k, i] = encoding.clip(i, descent.x[i] + length * descent.direction[i])
+            straight = descent.x[i] + length * descent.direction[i]
+            descent.xs[k, i] = encoding.clip(i, straight)
+            descent.numbers["is_bent"] |= descent.xs[k, i] != straight
 
 
 @jit
@@ -217,7 +231,9 @@ def _learn(descent: Descent) -> None:
     """Keep the last move, which `best_x` now holds, if the gradient grew along it."""
     move, change = descent.best_x, descent.last_gradient
     for i in range(move.size):
-        change[i] = descent.gradient[i] - change[i]
+        is_free = descent.gradient[i] != 0 and change[i] != 0
+        change[i] = descent.gradient[i] - change[i] if is_free else 0.0
+        move[i] *= is_free
     if (
         descent.numbers["has_moved"]
         and dot(move, change) > 0

@@ -25,7 +25,7 @@ from memopt.schemes.peaks.survey import FIRST_SIZE, Survey, offspring_of_optima
 from memopt.schemes.seeding import random_population
 
 SURVEY, ROAM, HOP = range(3)
-MOST_JUMPS = 20
+MOST_JUMPS, SHORTEST_JUMP = 20, 1e-9
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Peaks:
     repulsion: Fraction  # A search keeps up to this share of its first distance from each optimum.
     shortest_step: Share  # Of a roaming search in three dimensions, as a share of the box.
     longest_step: Share
-    shortest_hop: Share  # As a share of the distance to anything better.
+    shortest_hop: Share  # In three dimensions, as a share of the distance to anything better.
     longest_hop: Share
     largest_multiple: Annotated[int, Range(1, 64)]  # Of the population, after hops have failed.
     patience: Positive  # So many failed hops make a funnel e times less promising.
@@ -142,7 +142,9 @@ class Peaks:
             reach = jumped / 1000
         else:
             height = (value - level(run)) / atlas.relief(run)  # A low one needs only a short hop.
-            shortest = min(self.shortest_hop, 100 * min(height, 1) ** 1.4)
+            shortest = min(
+                self.shortest_hop * x.size / 3, self.longest_hop / 2, 100 * min(height, 1) ** 1.4
+            )
             longest = self.longest_hop * min(1, 100 * height**0.5)
             reach = isolation / math.sqrt(x.size) * _log_uniform(run, shortest, longest)
             multiple = int(_log_uniform(run, 1, min(self.largest_multiple, 1 + failures / 2) + 1))
@@ -158,20 +160,21 @@ class Peaks:
 
         Each try costs one evaluation, not a search. Also returns the last jump's length, or 0.
         """
-        xs, poles, jumped = atlas.ends.xs, self._poles(run, atlas, x), 0.0
-        near = xs[np.argsort(((xs - x) ** 2).sum(axis=1))[: self.neighbours * x.size]]
+        near = atlas.lowest_near(x, self.neighbours * x.size)
+        poles, jumped = self._poles(run, atlas, x), 0.0
         lift_all(poles, x[None], np.array([f]))
         for _ in range(MOST_JUMPS if self.jumps and len(near) > 3 else 0):
             a, b = run.rng.integers(len(near), size=(2, self.jumps * min(x.size, 20)))
-            lift_all(poles, *sample_at(run, (x + near[a] - near[b])[a != b]))
-            if not (length := float(np.linalg.norm(poles.lowest.xs[0] - x))):
+            is_new = (a != b) & (near != x).any(axis=1)[b]
+            lift_all(poles, *sample_at(run, x + near[a[is_new]] - near[b[is_new]]))
+            if (length := math.dist(poles.lowest.xs[0], x)) <= SHORTEST_JUMP:
                 break
             x, f, jumped = poles.lowest.xs[0].copy(), float(poles.lowest.fs[0]), length
             near = np.vstack([near, x])
         return x, f, jumped
 
     def _poles(self, run: Run, atlas: Atlas, x: Array) -> Poles:
-        return atlas.poles(run, x, self.repulsion * run.rng.uniform(0.63, 1))
+        return atlas.poles(run, x, self.repulsion * run.rng.uniform(0.8, 1))
 
 
 def _goal(run: Run, atlas: Atlas) -> float:

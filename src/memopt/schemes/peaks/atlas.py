@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from memopt.core.arrays import Array, squared_distance
+from memopt.core.arrays import Array, copy, squared_distance
 from memopt.core.climb import ROUNDING
 from memopt.core.compiler import component, phase
 from memopt.core.population import INFEASIBLE, NOBODY, Population
@@ -39,7 +39,7 @@ class Atlas:
 
     @property
     def ends(self) -> Ends:
-        return Ends(*(column[: self.count] for column in self.rows))
+        return Ends(*[column[: self.count] for column in self.rows])
 
     def note_sample(self, fs: Array) -> None:
         if (feasible := np.sort(fs[fs < INFEASIBLE])).size:
@@ -58,16 +58,22 @@ class Atlas:
         """Of those whose value is at most this, the nearest and its distance."""
         return _nearest(self.rows.xs, self.rows.fs[: self.count], x, at_most)
 
+    def lowest_near(self, x: Array, count: int) -> Array:
+        """The lowest third of the nearest ends: the likeliest to be true minima of one ripple."""
+        xs = self.rows.xs[: self.count]
+        squared, most = np.einsum("ij,ij->i", xs - x, xs - x), min(3 * count, self.count)
+        rows = np.sort(np.argpartition(squared, most - 1)[:most])
+        return xs[rows[np.argsort(self.rows.fs[rows], kind="stable")[:count]]]
+
     def poles(self, run: Run, x: Array, share: float) -> Poles:
         """A search from `x` should keep this share of its distance from each best optimum."""
-        centres, squared = run.encoding.blank(0), np.empty(0)
+        centres, squared, count = np.empty((MOST_POLES, x.size)), np.empty(MOST_POLES), 0
         if share:
-            centres = self.rows.xs[np.flatnonzero(self.ends.fs <= self.bar(run, SOLVED))]
-            squared = ((centres - x) ** 2).sum(axis=1)
-            nearest = np.argsort(squared)[:MOST_POLES]
-            centres, squared = centres[nearest], share**2 * squared[nearest]
-        lowest = Population(x[None].copy(), np.full(1, math.inf), np.zeros(1, np.int64))
-        return Poles(centres, squared, level(run), lowest, np.full(1, math.inf))
+            fs, solved = self.rows.fs[: self.count], self.bar(run, SOLVED)
+            count = _list_nearest(self.rows.xs, fs, x, solved, centres, squared)
+        lowest = Population(x[None].copy(), np.array([math.inf]), np.zeros(1, np.int64))
+        radii = share**2 * squared[:count]
+        return Poles(centres[:count], radii, level(run), lowest, np.array([math.inf]))
 
     def enter(self, run: Run, x: Array, f: float, rivals: float, failures: float = 0) -> bool:
         """Add an end, or merge it with one in its basin. Says whether it is a new best optimum.
@@ -149,9 +155,25 @@ def _nearest(xs: Array, fs: Array, x: Array, at_most: float) -> tuple[int, float
 
 
 @phase
+def _list_nearest(
+    xs: Array, fs: Array, x: Array, at_most: float, found: Array, distances: Array
+) -> int:
+    """As `_nearest`, for as many as there is room for, in no order. The distances are squared."""
+    count = 0
+    for i in range(fs.size):
+        if fs[i] <= at_most:
+            squared, slot = squared_distance(x, xs[i]), min(count, distances.size - 1)
+            for k in range(count if count == distances.size else 0):
+                slot = k if distances[k] > distances[slot] else slot
+            if count < distances.size or squared < distances[slot]:
+                copy(xs[i], found[slot])
+                distances[slot], count = squared, min(count + 1, distances.size)
+    return count
+
+
+@phase
 def _place(ends: Ends, row: int, x: Array, f: float, diameter: float) -> None:
-    for i in range(x.size):
-        ends.xs[row, i] = x[i]
+    copy(x, ends.xs[row])
     ends.fs[row], ends.isolation[row] = f, diameter
     for other in range(ends.fs.size):
         worse = other if ends.fs[other] > f else row
