@@ -1,4 +1,4 @@
-"""The main job's speed, start-up and memory, beside `ioh`. Run it on an idle machine."""
+"""The speed of `rma_archive` and `peaks`, start-up and memory, beside `ioh`. Run it on an idle machine."""
 
 import os
 import resource
@@ -29,7 +29,7 @@ def ioh_seconds() -> float:
     return seconds
 
 
-def microseconds_per_evaluation(times: int) -> dict[int, float]:
+def microseconds_per_evaluation(algo: str, times: int) -> dict[int, float]:
     """Of each function, at a multiple of its own budget."""
     by_budget: dict[int, list[int]] = {}
     for problem in cec2013.instances():
@@ -37,26 +37,28 @@ def microseconds_per_evaluation(times: int) -> dict[int, float]:
     each = {}
     for budget, functions in by_budget.items():
         overrides = f"problem.function={functions}", f"budget.evaluations={budget * times}"
-        for runs in by_instance(run_job(*overrides, "runs=2", quiet=True).records):
-            quickest = min(record["seconds"] / record["evaluations"] for record in runs)
-            each[runs[0]["problem"]["function"]] = quickest * 1e6
+        for runs in by_instance(run_job(algo, *overrides, "workers=1", quiet=True).records):
+            each[runs[0]["problem"]["function"]] = 1e6 * runs[0]["seconds"] / runs[0]["evaluations"]
     return each
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as os.environ["MEMOPT_CACHE_DIR"]:
-        cold = run_job("workers=1", quiet=True).seconds
-        warm = run_job("workers=1", quiet=True).seconds
-        megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-        start = run_job("budget.evaluations=1000", quiet=True).seconds
-        short, long = microseconds_per_evaluation(1), microseconds_per_evaluation(10)
     peer = ioh_seconds()
-    print(f"warm pass {warm:.1f} s, ioh {peer:.1f} s: {peer / warm:.1f} times faster")
-    print(f"compiling {cold - warm:.1f} s, warm start {start:.1f} s, memory {megabytes:.0f} MB")
-    growth = {function: long[function] / short[function] for function in short}
-    worst = max(growth, key=growth.__getitem__)
-    print(
-        "time per evaluation at ten times the budget: "
-        f"{np.median(list(growth.values())):.2f} times as high in the median, "
-        f"{growth[worst]:.2f} at most (F{worst})"
-    )
+    print(f"ioh {peer:.1f} s")
+    for algo in "algo=rma_archive", "algo=peaks":
+        with tempfile.TemporaryDirectory() as os.environ["MEMOPT_CACHE_DIR"]:
+            cold = run_job(algo, "workers=1", quiet=True).seconds
+            warm = run_job(algo, "workers=1", quiet=True).seconds
+            megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+            start = run_job(algo, "budget.evaluations=1000", quiet=True).seconds
+            short, long = (microseconds_per_evaluation(algo, times) for times in (1, 10))
+        print(f"{algo}: warm pass {warm:.1f} s, {peer / warm:.1f} times faster")
+        print(f"compiling {cold - warm:.1f} s, warm start {start:.1f} s, memory {megabytes:.0f} MB")
+        growth = {function: long[function] / short[function] for function in short}
+        worst = max(growth, key=growth.__getitem__)
+        print(
+            "time per evaluation at ten times the budget: "
+            f"{np.median(list(growth.values())):.2f} times as high in the median, "
+            f"{growth[worst]:.2f} at most (F{worst})",
+            flush=True,
+        )

@@ -7,9 +7,9 @@ defaults:
 scheme:
   _target_: memopt.schemes.Peaks
   descent: {_target_: memopt.local_search.QuasiNewton, step: 1, memory: 30, hope: 100}
-  survey_share: 1  # Up to three dimensions. Above, it falls as 1 / D.
-  roam_share: 1
-  hop_share: 4
+  survey_share: 2  # Up to three dimensions. Above, it falls as 1 / D.
+  roam_share: 1.5
+  hop_share: 5
   selected: 0.35  # Of a survey's sample.
   offspring: 0.25  # Of optima, as a share of that sample.
   repulsion: 0.95  # A search keeps up to this share of its first distance from each best optimum.

@@ -6,7 +6,7 @@ defaults:
   - _self_
 problem:
   diameter: 13
-runs: 100
+runs: 2500
 workers: 2
 hydra:
   sweeper:

@@ -18,7 +18,7 @@ from memopt.core.population import NOBODY, SAME_SOLUTION, Solution
 from memopt.core.protocols import Crossover, LocalSearch
 from memopt.core.run import Run
 from memopt.core.search import State
-from memopt.schemes.peaks.atlas import NEAR_BEST, SOLVED, Atlas, level, sample_at
+from memopt.schemes.peaks.atlas import NEAR_BEST, SAME_POINT, SOLVED, Atlas, level, sample_at
 from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.repulsion import Poles, lift_all
 from memopt.schemes.peaks.survey import FIRST_SIZE, Survey, offspring_of_optima
@@ -39,8 +39,13 @@ class PeaksState(State):
         return list(map(run.solution, *self.atlas.ends[:2]))
 
     def answer(self, run: Run, best: Solution) -> list[Solution]:
-        bar = self.atlas.bar(run, NEAR_BEST)
-        return with_best(run, [end for end in self.offer(run) if end.f <= bar], best)
+        """A near-best end beside a better one is most likely a ripple on its side."""
+        xs, fs, isolation, _ = self.atlas.ends
+        apart = np.where(fs <= self.atlas.bar(run, SOLVED), SAME_POINT, SAME_SOLUTION)
+        kept = (fs <= self.atlas.bar(run, NEAR_BEST)) & (
+            isolation >= apart * run.encoding.diameter()
+        )
+        return with_best(run, list(map(run.solution, xs[kept], fs[kept])), best)
 
     def gauges(self, run: Run) -> dict[str, float]:
         return {"optima": int((self.atlas.ends.fs <= self.atlas.bar(run, NEAR_BEST)).sum())}
