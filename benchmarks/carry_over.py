@@ -157,7 +157,7 @@ SOLVERS = {
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    runs, rows = int(sys.argv[1]) if sys.argv[1:] else 2, {}
+    runs, rows = int(sys.argv[1]) if sys.argv[1:] else 1, {}
     for seed in range(runs):
         for i, landscape in enumerate([*suite(), *generated(np.random.default_rng(seed))]):
             row = rows.setdefault((landscape.family, landscape.name), dict.fromkeys(SOLVERS, 0.0))

@@ -1,4 +1,4 @@
-"""The speed of `rma_archive` and `peaks`, start-up and memory, beside `ioh`. Run it on an idle machine."""
+"""The speed and memory of `rma_archive` and `peaks`, beside `ioh`. Run it on an idle machine."""
 
 import os
 import resource

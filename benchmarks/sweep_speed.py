@@ -11,7 +11,7 @@ from pathlib import Path
 from memopt.analysis.records import CURVES, JOB, RESULTS, read_lines
 
 SWEEP = "-m", "algo=rma_archive", "niching.nd=2,3,4,5"
-JOBS = {"20 functions": ("runs=2",), "1 function": ("problem.function=13", "runs=36")}
+JOBS = {"20 functions": ("runs=2",), "1 function": ("problem.function=13", "runs=60")}
 
 
 def run(folder: Path, *arguments: str) -> tuple[float, float]:

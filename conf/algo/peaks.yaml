@@ -15,11 +15,13 @@ scheme:
   repulsion: 0.95  # A search keeps up to this share of its first distance from each best optimum.
   shortest_step: 0.01  # Of a roaming search, as a share of the box.
   longest_step: 0.2
-  shortest_hop: 0.025  # In three dimensions, as a share of the distance to anything better.
-  longest_hop: 0.5
-  largest_multiple: 4  # Of the population, after hops have failed.
-  patience: 10  # So many failed hops make a funnel e times less promising.
-  jumps: 10  # Tried at once, for each variable.
-  neighbours: 4  # The minima whose differences they are, for each variable.
+  hops:
+    _target_: memopt.schemes.Hops
+    shortest: 0.025  # In three dimensions, as a share of the distance to anything better.
+    longest: 0.5
+    largest_multiple: 4  # Of the population, after hops have failed.
+    patience: 10  # So many failed hops make a funnel e times less promising.
+    jumps: 10  # Tried at once, for each variable.
+    neighbours: 4  # The minima whose differences they are, for each variable.
 paper:
   cmaes: {step: 1, stops: true, hope: 20}

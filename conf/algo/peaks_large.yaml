@@ -5,4 +5,4 @@ defaults:
   - _self_
   - override /local_search: quasi_newton
 scheme:
-  jumps: 0
+  hops: {jumps: 0}

@@ -84,3 +84,8 @@ def test_minima_that_have_no_zero_gradient(fun, options, expected):
 @pytest.mark.parametrize("fun", [lambda x: np.sum(x**8), lambda x: max(0.0, x @ x - 1)])
 def test_a_flat_floor_is_one_minimum(fun):
     assert len(find_optima(fun, [(-2, 3)] * 2).xl) == 1
+
+
+def test_a_box_far_wider_than_the_basins_costs_no_precision():
+    result = find_optima(himmelblau, [(-1000, 1000)] * 2)
+    assert len(result.xl) == 4 and result.funl.max() < 1e-8

@@ -1,9 +1,13 @@
 import shutil
 import subprocess
+import sys
 import time
+from pathlib import Path
 
 import pytest
 from support import command, memopt, results, timeless
+
+from memopt.experiment.catalogue import choices
 
 MODULE = """import numpy
 def f(x, a):
@@ -69,3 +73,21 @@ def test_a_resume_that_would_mix_two_jobs_is_refused(folder, more, file, advice)
     done = memopt(folder, "resume=job", more)
     assert done.returncode == 1 and advice in done.stderr and "Traceback" not in done.stderr
     assert [path.read_bytes() for path in kept] == before
+
+
+def test_a_problems_digest_is_the_same_in_any_process_and_tells_problems_apart():
+    script = """import sys, numpy
+from support import job
+from memopt.experiment.journal import digests
+litter = [numpy.random.random(size) for size in range(1, 300) for _ in range(4)]
+del litter  # So that any scratch space that is not cleared holds other numbers each time.
+print(*(digests(job("algo=sma", "problem=" + name).problems)[-1] for name in sys.argv[1:]))
+"""
+    names = [name for name in choices("problem") if name != "custom"]
+    first, second = (
+        subprocess.check_output(
+            [sys.executable, "-c", script, *names], cwd=Path(__file__).parents[1]
+        )
+        for _ in range(2)
+    )
+    assert first == second and len(set(first.split())) == len(names)

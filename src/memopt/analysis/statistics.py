@@ -7,8 +7,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # It loads `stats`, which is slow, on first use. Tracking seldom needs it.
 from numpy.typing import ArrayLike
-from scipy import stats
 
 SIGNIFICANCE = 0.05
 FEWEST_RUNS = 3  # Shapiro-Wilk needs that many.
@@ -21,12 +21,8 @@ def margin(sample: ArrayLike) -> float:
     if values.size < 2:
         return math.nan
     largest = np.abs(values).max() or 1.0  # Squares of 1e200 or 1e-200 would be out of range.
-    return float(_t(values.size - 1) * largest * (values / largest).std(ddof=1) / values.size**0.5)
-
-
-@lru_cache
-def _t(freedom: int) -> float:
-    return stats.t.ppf(1 - SIGNIFICANCE / 2, freedom)
+    t = scipy.special.stdtrit(values.size - 1, 1 - SIGNIFICANCE / 2)
+    return float(t * largest * (values / largest).std(ddof=1) / values.size**0.5)
 
 
 def difference(a: Sample, b: Sample) -> tuple[str, float]:
@@ -35,18 +31,18 @@ def difference(a: Sample, b: Sample) -> tuple[str, float]:
     if spread == 0:
         return "none", 1.0
     if not (_is_gaussian(tuple(a)) and _is_gaussian(tuple(b))):
-        return "Kruskal-Wallis", float(stats.kruskal(a, b).pvalue)
+        return "Kruskal-Wallis", float(scipy.stats.kruskal(a, b).pvalue)
     pair = [(np.array(sample) - least) / spread for sample in (a, b)]
-    if stats.levene(*pair).pvalue < SIGNIFICANCE:
-        return "Welch", float(stats.ttest_ind(*pair, equal_var=False).pvalue)
-    return "ANOVA", float(stats.f_oneway(*pair).pvalue)
+    if scipy.stats.levene(*pair).pvalue < SIGNIFICANCE:
+        return "Welch", float(scipy.stats.ttest_ind(*pair, equal_var=False).pvalue)
+    return "ANOVA", float(scipy.stats.f_oneway(*pair).pvalue)
 
 
 @lru_cache(maxsize=256)
 def _is_gaussian(sample: tuple[float, ...]) -> bool:
     spread = np.ptp(sample)
     scaled = (np.array(sample) - min(sample)) / (spread or 1)
-    return spread > 0 and stats.shapiro(scaled).pvalue >= SIGNIFICANCE
+    return spread > 0 and scipy.stats.shapiro(scaled).pvalue >= SIGNIFICANCE
 
 
 def verdict(a: Sample, b: Sample) -> int:
@@ -75,7 +71,7 @@ def scores(instances: Sequence[Mapping[str, Sample]]) -> dict[str, tuple[int, in
 
 def ranks(merits: ArrayLike) -> np.ndarray:
     """In each row, the highest is first, and equals share their ranks."""
-    return stats.rankdata(-np.asarray(merits, float), axis=-1)
+    return scipy.stats.rankdata(-np.asarray(merits, float), axis=-1)
 
 
 class Wilcoxon(NamedTuple):
@@ -87,11 +83,11 @@ class Wilcoxon(NamedTuple):
 def wilcoxon(a: ArrayLike, b: ArrayLike) -> Wilcoxon:
     """The signed-rank test on pairs. The ranks of ties are split between the two sides."""
     gaps = np.subtract(a, b)
-    order = stats.rankdata(np.abs(gaps))
+    order = scipy.stats.rankdata(np.abs(gaps))
     plus = float(order @ (np.sign(gaps) + 1) / 2)
     # With ties, SciPy would try every permutation of a short sample, which takes seconds.
     method = "exact" if gaps.size <= 50 and np.unique(order).size == np.count_nonzero(gaps) else ""
-    test = stats.wilcoxon(gaps, zero_method="zsplit", method=method or "approx")
+    test = scipy.stats.wilcoxon(gaps, zero_method="zsplit", method=method or "approx")
     return Wilcoxon(plus, float(order.sum()) - plus, float(test.pvalue) if gaps.any() else 1.0)
 
 
@@ -108,12 +104,12 @@ def friedman(merits: ArrayLike) -> Friedman:
     n, k = table.shape
     chi_squared = 0.0
     if np.ptp(table, axis=1).any():
-        chi_squared = float(stats.friedmanchisquare(*table.T).statistic)
+        chi_squared = float(scipy.stats.friedmanchisquare(*table.T).statistic)
     rest = n * (k - 1) - chi_squared
     f = (n - 1) * chi_squared / rest if rest > 1e-9 else math.inf
     # If all instances agree, F is infinite. Then the chance of such agreement is the p-value.
-    f_p = stats.f.sf(f, k - 1, (k - 1) * (n - 1)) if f < math.inf else _agreement(table[0], n)
-    return Friedman(chi_squared, float(stats.chi2.sf(chi_squared, k - 1)), f, float(f_p))
+    f_p = scipy.stats.f.sf(f, k - 1, (k - 1) * (n - 1)) if f < math.inf else _agreement(table[0], n)
+    return Friedman(chi_squared, float(scipy.stats.chi2.sf(chi_squared, k - 1)), f, float(f_p))
 
 
 def _agreement(row: np.ndarray, instances: int) -> float:
@@ -135,7 +131,7 @@ def holm(mean_ranks: Mapping[str, float], instances: int) -> dict[str, Holm]:
     others = sorted((name for name in mean_ranks if name != best), key=lambda n: -mean_ranks[n])
     for i, name in enumerate(others):
         z = (mean_ranks[name] - mean_ranks[best]) / error
-        p = float(2 * stats.norm.sf(z))
+        p = float(2 * scipy.stats.norm.sf(z))
         adjusted = min(1.0, max(adjusted, (k - 1 - i) * p))
         rows[name] = Holm(z, p, adjusted)
     return rows

@@ -7,6 +7,7 @@ from memopt.schemes.families import FamilyCompetition, GenerationGap
 from memopt.schemes.generational import Generational
 from memopt.schemes.ls_chains import LsChains
 from memopt.schemes.peaks import Peaks
+from memopt.schemes.peaks.hops import Hops
 from memopt.schemes.portfolio import Portfolio
 from memopt.schemes.restarts import Restarts
 from memopt.schemes.ring_swarm import RingSwarm
@@ -20,6 +21,7 @@ __all__ = [
     "FamilyCompetition",
     "GenerationGap",
     "Generational",
+    "Hops",
     "LsChains",
     "Peaks",
     "Portfolio",

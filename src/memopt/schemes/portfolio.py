@@ -71,11 +71,8 @@ class Portfolio:
         return state
 
     def step(self, run: Run, state: PortfolioState) -> None:
-        search, climb, before = (
-            self._searches()[state.turn],
-            state.climbs[state.turn],
-            run.evaluations,
-        )
+        search, climb = self._searches()[state.turn], state.climbs[state.turn]
+        before = run.evaluations
         # Stretches grow with the run, so that a callback comes often at first and costs little.
         length = min(100 + 2 * (before // 100), 5000)
         is_over = has_ended(run, search, climb, length, state.turn_spent)
@@ -96,11 +93,8 @@ class Portfolio:
         return self.local_search, self.descent, self.explorer
 
     def _most_owed(self, state: PortfolioState) -> int:
-        shares = (
-            1 - self.descent_share - self.explorer_share,
-            self.descent_share,
-            self.explorer_share,
-        )
+        main_share = 1 - self.descent_share - self.explorer_share
+        shares = main_share, self.descent_share, self.explorer_share
         owed = [turn for turn in (MAIN, DESCENT, EXPLORER) if shares[turn]]
         return min(owed, key=lambda turn: state.spent[turn] / shares[turn])
 

@@ -60,8 +60,8 @@ class AllMinima:
         elif not survey.starts:
             survey.size, state.is_sampling = survey.size * state.is_sampling, True
             survey.sample(run, minima, 1, run.encoding.blank(0))
-        elif (end := survey.descend(run, minima, level(run) + self.within)) and end[2]:
-            minima.enter(run, *end[:2], rivals=math.inf)
+        elif (end := survey.descend(run, minima, level(run) + self.within)) and end.is_minimum:
+            minima.enter(run, end.x, end.f, rivals=math.inf)
 
     def _take_over(self, run: Run, state: MinimaState) -> Survey:
         for minimum in _sure_minima(run, state.inner):

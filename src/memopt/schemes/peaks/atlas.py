@@ -54,6 +54,10 @@ class Atlas:
     def bar(self, run: Run, height: float) -> float:
         return level(run) + height * self.relief(run)
 
+    def goal(self, run: Run) -> float:
+        """Just beyond the best, so a search also ends once it is as near to that as matters."""
+        return self.bar(run, -1e-3 * SOLVED)
+
     def nearest(self, x: Array, at_most: float = math.inf) -> tuple[int, float]:
         """Of those whose value is at most this, the nearest and its distance."""
         return _nearest(self.rows.xs, self.rows.fs[: self.count], x, at_most)

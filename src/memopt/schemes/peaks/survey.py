@@ -1,7 +1,7 @@
 """Growing samples, with a descent from each point that seems to have a basin of its own."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,12 @@ POLISH = 1e-6  # The first step of a search that confirms a descent's end, as a 
 WORTH_POLISHING = 1e-4  # A height, as a share of the relief.
 
 
+class End(NamedTuple):
+    x: Array
+    f: float
+    is_minimum: bool  # For sure.
+
+
 @dataclass
 class Survey:
     descender: Climber
@@ -34,6 +40,7 @@ class Survey:
         xs, fs = sample_at(run, np.vstack([offspring, random]))
         atlas.note_sample(fs[len(offspring) :])
         order = np.argsort(fs, kind="stable")[: max(2, int(selected * fs.size))]
+        # In many dimensions, finding neighbours takes the square of their number.
         order = order[np.isfinite(fs[order])][: LARGEST_CELLS // dim // 64 if dim > 6 else None]
         xs, fs = xs[order], fs[order]
         if fs.size > 1:
@@ -42,17 +49,14 @@ class Survey:
             xs, fs = xs[leaders], fs[leaders]
         self.starts = list(zip(xs[::-1].copy(), fs[::-1].tolist(), strict=True))
 
-    def descend(self, run: Run, atlas: Atlas, wanted: float) -> tuple[Array, float, bool] | None:
-        """From the next start, unless its basin is known. Only an end that is `wanted` is polished.
-
-        Returns the end, and whether it is sure to be a minimum.
-        """
+    def descend(self, run: Run, atlas: Atlas, wanted: float) -> End | None:
+        """From the next start, unless its basin is known. Only a `wanted` end is polished."""
         (x, f), box = self.starts.pop(), run.encoding
         width, dim = box.upper - box.lower, x.size
         better, distance = atlas.nearest(x, f)
         spacing = self.size ** (-1 / dim)
         probes = 4 if distance > spacing * box.diameter() else 2
-        if better != NOBODY and atlas.share_basin(run, x, f, better, probes):
+        if better != NOBODY and distance and atlas.share_basin(run, x, f, better, probes):
             return None
         relief = atlas.relief(run)
         # A start that is almost as good as the best needs only short steps.
@@ -60,11 +64,11 @@ class Survey:
         x, f = self.descender.climb(run, (x, f), reach, atlas.poles(run, x, 0), wanted)
         is_known = atlas.nearest(x)[1] <= SAME_POINT * box.diameter()
         if is_known or f > wanted + WORTH_POLISHING * relief:
-            return x, f, False
+            return End(x, f, is_known)
         is_lesser = f > atlas.bar(run, WORTH_POLISHING)  # Then no tie hangs on its last digits.
         goal = min(f, wanted) - (1 if is_lesser else 1e-3) * SOLVED * relief
         x, f = self.polisher.climb(run, (x, f), width * POLISH, atlas.poles(run, x, 0), goal)
-        return x, f, not run.finished
+        return End(x, f, not run.finished)
 
 
 def offspring_of_optima(run: Run, atlas: Atlas, crossover: Crossover, count: int) -> Array:

@@ -1,0 +1,71 @@
+"""Working down a rugged funnel, from one local minimum to a better one."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from memopt.core.arrays import Array
+from memopt.core.parameters import Natural, Positive, Range, Share
+from memopt.core.run import Run
+from memopt.schemes.peaks.atlas import NEAR_BEST, Atlas, level, sample_at
+from memopt.schemes.peaks.climber import Climber
+from memopt.schemes.peaks.repulsion import Poles, lift_all
+
+MOST_JUMPS, SHORTEST_JUMP = 20, 1e-9
+
+
+@dataclass(frozen=True)
+class Hops:
+    shortest: Share  # In three dimensions, as a share of the distance to anything better.
+    longest: Share
+    largest_multiple: Annotated[int, Range(1, 64)]  # Of the population, after hops have failed.
+    patience: Positive  # So many failed hops make a funnel e times less promising.
+    jumps: Natural  # Tried at once, for each variable.
+    neighbours: Annotated[int, Range(2, 100)]  # Whose differences they are, for each variable.
+
+    def hop(self, run: Run, atlas: Atlas, climber: Climber, leader: int, repulsion: float) -> bool:
+        """Jump from an end if that gains, or else search around it. Says if an optimum is new."""
+        atlas.rows.failures[leader] += 1
+        origin, value, isolation, failures = (column[leader].copy() for column in atlas.rows)
+        x, f, jumped = self._jump(run, atlas, origin, value, atlas.poles(run, origin, repulsion))
+        reach, multiple = jumped / 1000, 1
+        if not jumped:
+            height = (value - level(run)) / atlas.relief(run)
+            reach = isolation / math.sqrt(x.size) * log_uniform(run, *self._span(height, x.size))
+            multiple = int(log_uniform(run, 1, min(self.largest_multiple, 1 + failures / 2) + 1))
+            (x,), (f,) = sample_at(run, origin + reach * run.rng.standard_normal((1, x.size)))
+        poles = atlas.poles(run, origin, repulsion)
+        x, f = climber.climb(run, (x, f), reach, poles, atlas.goal(run), multiple)
+        # A small gain must not wipe out a funnel's failures, or it would keep the turn for ever.
+        failures *= min(1, (f - level(run)) / (value - level(run)))
+        return atlas.enter(run, x, f, atlas.bar(run, NEAR_BEST), failures)
+
+    def _span(self, height: float, dim: int) -> tuple[float, float]:
+        """A low end needs only a short hop: shorter still on a cusp than in a smooth bowl."""
+        shortest = min(self.shortest * dim / 3, self.longest / 2, 100 * min(height, 1) ** 1.4)
+        return shortest, self.longest * min(1, 100 * height**0.5)
+
+    def _jump(
+        self, run: Run, atlas: Atlas, x: Array, f: float, poles: Poles
+    ) -> tuple[Array, float, float]:
+        """Ripples repeat, so a step from one nearby minimum to another also leads from this one.
+
+        Each try costs one evaluation, not a search. Also returns the last jump's length, or 0.
+        """
+        near, jumped = atlas.lowest_near(x, self.neighbours * x.size), 0.0
+        lift_all(poles, x[None], np.array([f]))
+        for _ in range(MOST_JUMPS if self.jumps and len(near) > 3 else 0):
+            a, b = run.rng.integers(len(near), size=(2, self.jumps * min(x.size, 20)))
+            is_new = (a != b) & (near != x).any(axis=1)[b]
+            lift_all(poles, *sample_at(run, x + near[a[is_new]] - near[b[is_new]]))
+            if (length := math.dist(poles.lowest.xs[0], x)) <= SHORTEST_JUMP:
+                break
+            x, f, jumped = poles.lowest.xs[0].copy(), float(poles.lowest.fs[0]), length
+            near = np.vstack([near, x])
+        return x, f, jumped
+
+
+def log_uniform(run: Run, low: float, high: float) -> float:
+    return float(low * (high / low) ** run.rng.random()) if low else 0.0
