@@ -113,11 +113,13 @@ def test_each_reason_for_doubt_is_a_warning(tmp_path):
         ("[]", "line 1 has format None"),
         ('{"format": 1, "algo"', "line 1 is not JSON"),
         (json.dumps(run("a", 1, "low")), "line 1: error = 'low' is not a finite number"),
+        (json.dumps(run("Zoë", 1, 1), ensure_ascii=False), "line 1 is not UTF-8"),
+        (json.dumps(run("a", 1, 1, best_x=[0], optima=[{}])), "malformed field"),
         ('{"format": 1}', "line 1: the field algo is missing"),
     ],
 )
 def test_a_file_that_cannot_be_trusted_is_refused(tmp_path, line, advice):
-    (tmp_path / "results.jsonl").write_text(f"{line}\n{json.dumps(run('a', 0, 1))}\n")
+    (tmp_path / "results.jsonl").write_text(f"{line}\n{json.dumps(run('a', 0, 1))}\n", "cp1252")
     with pytest.raises(InputError, match=advice):
         load([tmp_path])
 

@@ -89,3 +89,22 @@ def test_a_flat_floor_is_one_minimum(fun):
 def test_a_box_far_wider_than_the_basins_costs_no_precision():
     result = find_optima(himmelblau, [(-1000, 1000)] * 2)
     assert len(result.xl) == 4 and result.funl.max() < 1e-8
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_values_of_many_orders_make_no_second_minimum(seed):
+    assert (
+        len(find_optima(lambda x: np.exp(3 * x @ x), [(-5, 5)] * 3, max_evals=5000, seed=seed).xl)
+        == 1
+    )
+
+
+def test_an_equality_makes_no_copies():
+    line = optimize.LinearConstraint([0, 1, 1], 1, 1)
+    result = find_optima(
+        lambda x: (x[0] ** 2 - 1) ** 2 + x[1:] @ x[1:],
+        [(-5, 5)] * 3,
+        constraints=line,
+        max_evals=3000,
+    )
+    assert_matches(result.xl, [(1, 0.5, 0.5), (-1, 0.5, 0.5)])

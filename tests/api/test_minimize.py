@@ -280,3 +280,10 @@ main()
             assert app.communicate(timeout=60)[0].split() == ["True", "False", "True"]
         finally:
             app.kill()
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_exception_in_a_worker_reaches_the_caller_and_the_pool_ends_quietly(capfd):
+    with pytest.raises(KeyError, match="mine"):
+        find_optima(lambda x: {}["mine"] if x[0] > 3 else 1.0, BOX, workers=2)
+    assert capfd.readouterr().err == ""

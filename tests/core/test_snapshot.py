@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support import job
@@ -52,3 +55,16 @@ def test_a_run_goes_on_from_its_snapshot_as_if_unbroken(
     assert progress[0] > 0.2
     assert (resumed.curves, resumed.totals) == (whole.curves, whole.totals)
     assert np.array_equal([s.x for s in resumed.optima], [s.x for s in whole.optima])
+
+
+@pytest.mark.parametrize(
+    "saved", sorted(Path(__file__).parent.glob("checkpoints_*/*")), ids=lambda p: p.stem
+)
+def test_a_checkpoint_of_an_earlier_version_goes_on(saved, tmp_path):
+    """If this fails, write a migration: users have such files."""
+    checkpoint, progress = Checkpoint(Path(shutil.copy(saved, tmp_path)), {}, 9), []
+    composed = job(*checkpoint.notes["overrides"])
+    outcome = solve(
+        composed.scheme, composed.problems[0], composed.budget, 0, progress.append, checkpoint
+    )
+    assert progress[0] > 0.2 and outcome.best.evaluations == 6000 and outcome.best.f > 199.9

@@ -4,6 +4,7 @@ import codecs
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from memopt.analysis.records import ARTIFACTS, FORMAT, JOB, RESULTS, Record
 from memopt.core.errors import InputError
 
-_RUN_FIELDS = {"algo": str, "seed": int, "problem": dict, "metrics": dict}
+_RUN_FIELDS: dict[str, Any] = {"algo": str, "seed": int | float, "problem": dict, "metrics": dict}
 
 
 def job_folders(roots: Iterable[Path]) -> list[Path]:
@@ -66,7 +67,7 @@ def read_objects(path: Path, warnings: list[str]) -> Iterator[tuple[str, Record]
     if not path.exists():
         return
     broken = None
-    with path.open(encoding=_encoding(path), errors="replace") as file:
+    with path.open(encoding=_encoding(path), errors="surrogateescape") as file:
         for number, line in enumerate(file, 1):
             if not (line := line.strip("\ufeff\0\x1a \t\r\n")):
                 continue
@@ -78,6 +79,8 @@ def read_objects(path: Path, warnings: list[str]) -> Iterator[tuple[str, Record]
             except (ValueError, RecursionError):
                 broken = place
             else:
+                if not line.isascii() and re.search("[\udc80-\udcff]", line):
+                    raise InputError(f"{place} is not UTF-8. Save the file as UTF-8.")
                 yield place, _of_known_format(content, place)
     if broken:
         warnings.append(f"{broken} was cut off, and is left out.")

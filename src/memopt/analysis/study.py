@@ -75,7 +75,12 @@ def load(roots: Iterable[Path], metric: str | None = None, with_curves: bool = T
     jobs = {folder: read_job(folder) for folder in job_folders(roots)}
     loader = _Loader(_telling_keys([job for job in jobs.values() if "config" in job]))
     for folder, job in jobs.items():
-        loader.add_job(folder, job, with_curves)
+        try:
+            loader.add_job(folder, job, with_curves)
+        except InputError:
+            raise
+        except (LookupError, TypeError, ValueError, AttributeError) as cause:
+            raise InputError(f"{folder} has a file with a malformed field: {cause!r}.") from None
     instances, warnings = list(loader.instances.values()), loader.warnings
     if not instances:
         raise InputError(" ".join(["These folders hold no finished run.", *warnings]))
@@ -150,7 +155,8 @@ class _Loader:
 
 
 def arrays(line: Record) -> Curves:
-    return {name: np.array(curve, float) for name, curve in line["curves"].items()}
+    length = len(line["curves"]["evaluations"])
+    return {name: np.array(c, float).reshape(length) for name, c in line["curves"].items()}
 
 
 def _key(line: Record) -> str:

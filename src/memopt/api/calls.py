@@ -1,5 +1,6 @@
 """What every call from Python shares: the command line's configs, under a function's arguments."""
 
+import math
 import secrets
 from collections.abc import Sequence
 from os import PathLike
@@ -25,7 +26,9 @@ def seed_of(seed: Any) -> int:
 
 def limits_of(max_seconds: Any, max_evals: Any, target: Any = None) -> dict[str, Any]:
     given = {
-        "seconds": coerce(max_seconds, Positive | None, "max_seconds"),
+        "seconds": coerce(
+            None if max_seconds == math.inf else max_seconds, Positive | None, "max_seconds"
+        ),
         "evaluations": coerce(max_evals, Count | None, "max_evals"),
         "target": coerce(target, float | None, "target"),
     }

@@ -16,6 +16,7 @@ from memopt.api.resuming import open_checkpoint
 from memopt.core.budget import Budget
 from memopt.core.errors import InputError
 from memopt.core.parameters import NonNegative, coerce
+from memopt.core.population import SAME_SOLUTION, Solution
 from memopt.core.run import Run
 from memopt.core.search import Scheme, Search
 from memopt.local_search import Cmaes, QuasiNewton
@@ -134,12 +135,23 @@ class Session:
         if self.options.all_optima:
             limit = math.inf if self.within is None else result.fun + self.within
             feasible = [s for s in outcome.optima if not s.f >= self.function.infeasible]
-            pairs = [(s.x, self.function.true_value(s.f)) for s in feasible]
+            pairs = [(s.x, self.function.true_value(s.f)) for s in self._apart(feasible)]
             pairs = [(x, f) for x, f in pairs if f <= limit]
             result.xl = np.array([x for x, _ in pairs]).reshape(-1, result.x.size)
             result.funl = np.array([f for _, f in pairs])
             result.x = result.xl[0].copy() if pairs else result.x  # Of equals, the same one.
         return result
+
+    def _apart(self, optima: list[Solution]) -> list[Solution]:
+        """Points that the search holds apart may land together on an equality."""
+        if not self.function.constraints.equalities:
+            return optima
+        space, kept = self.function.space, list[Solution]()
+        radius = SAME_SOLUTION * (space.upper - space.lower)
+        for optimum in optima:
+            if all((abs(optimum.x - other.x) > radius).any() for other in kept):
+                kept.append(optimum)
+        return kept
 
     def _best(self) -> OptimizeResult:
         evaluator, function = self.search.run.evaluator, self.function

@@ -14,13 +14,25 @@ from memopt.core.compiler import component, jit
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive, SampleSize
+from memopt.core.population import INFEASIBLE
 
 GRADIENT, LINE, ENDED = range(3)
 BATCH = 64
 FORWARD_STEP, CENTRAL_STEP, SHORTEST_MOVE = 1e-7, 1e-5, 1e-13  # As shares of the reach.
 MOST_TRIES, MOST_ITERATIONS = 6, 500
+MOST_WALLS = 12  # Steps into NaN or past a constraint. It would only creep along that edge.
 
-_COUNTS = ("stage", "sides", "probed", "asked", "evaluated", "pairs", "tries", "iterations")
+_COUNTS = (
+    "stage",
+    "sides",
+    "probed",
+    "asked",
+    "evaluated",
+    "pairs",
+    "tries",
+    "iterations",
+    "walls",
+)
 _NUMBERS = np.dtype(
     [(name, np.int64) for name in _COUNTS]
     + [("has_moved", bool), ("is_bent", bool)]
@@ -73,7 +85,7 @@ class QuasiNewton(NamedTuple):
             1,
         )
         numbers["pairs"] = numbers["iterations"] = numbers["asked"] = numbers["evaluated"] = 0
-        numbers["is_bent"] = False
+        numbers["is_bent"], numbers["walls"] = False, 0
         _start_gradient(descent, False)
         if climb.value() == math.inf:
             numbers["stage"] = ENDED
@@ -146,6 +158,9 @@ class QuasiNewton(NamedTuple):
             numbers["length"] *= max(0.01, min(0.25, fall / (2 * (fs[0] - numbers["f"] + fall))))
         else:
             _fail(descent)
+        numbers["walls"] += fs[0] >= INFEASIBLE and numbers["f"] < INFEASIBLE
+        if numbers["walls"] == MOST_WALLS:
+            numbers["stage"] = ENDED
 
 
 @jit

@@ -1,6 +1,7 @@
 """The report's command line."""
 
 import argparse
+import io
 import sys
 from pathlib import Path
 
@@ -18,6 +19,8 @@ def main() -> int:
     parser.add_argument("--metric", help="what to compare, such as error, best_f or evaluations")
     parser.add_argument("--output", type=Path, help="the folder to write to; the first by default")
     arguments = parser.parse_args()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack the letters of a name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     first = arguments.folders[0]
     try:
         study = load(arguments.folders, arguments.metric)

@@ -12,7 +12,7 @@ from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
 from memopt.core.search import Scheme, State
 from memopt.schemes.peaks import PeaksState, with_best
-from memopt.schemes.peaks.atlas import SOLVED, Atlas, level
+from memopt.schemes.peaks.atlas import SAME_POINT, SOLVED, Atlas, level
 from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.survey import Survey
 
@@ -60,7 +60,18 @@ class AllMinima:
         elif not survey.starts:
             survey.size, state.is_sampling = survey.size * state.is_sampling, True
             survey.sample(run, minima, 1, run.encoding.blank(0))
-        elif (end := survey.descend(run, minima, level(run) + self.within)) and end.is_minimum:
+        else:
+            self._descend(run, survey, minima)
+
+    def _descend(self, run: Run, survey: Survey, minima: Atlas) -> None:
+        start = survey.starts[-1][0]
+        end = survey.descend(run, minima, level(run) + self.within)
+        if end is None:
+            return
+        row, distance = minima.nearest(start)
+        if distance == 0 and math.dist(start, end.x) > SAME_POINT * run.encoding.diameter():
+            minima.remove(row)  # The scheme took it for a minimum too soon.
+        if end.is_minimum:
             minima.enter(run, end.x, end.f, rivals=math.inf)
 
     def _take_over(self, run: Run, state: MinimaState) -> Survey:

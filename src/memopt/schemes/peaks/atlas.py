@@ -100,6 +100,11 @@ class Atlas:
             _place(self.ends, twin, x, f, run.encoding.diameter())
         return is_new
 
+    def remove(self, row: int) -> None:
+        self.count -= 1
+        for column in self.rows:
+            column[row] = column[self.count]
+
     def share_basin(self, run: Run, x: Array, f: float, other: int, probes: int) -> bool:
         """The hill-valley test (Ursem, 1999): no point on the line between is worse than both."""
         y, g = self.rows.xs[other], float(self.rows.fs[other])

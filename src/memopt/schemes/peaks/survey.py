@@ -58,7 +58,7 @@ class Survey:
         probes = 4 if distance > spacing * box.diameter() else 2
         if better != NOBODY and distance and atlas.share_basin(run, x, f, better, probes):
             return None
-        relief = atlas.relief(run)
+        relief, infeasible = atlas.relief(run), run.evaluator.tally["infeasible"]
         # A start that is almost as good as the best needs only short steps.
         reach = width * spacing * min(0.25, max((f - level(run)) / relief, 1e-4) ** 0.5)
         x, f = self.descender.climb(run, (x, f), reach, atlas.poles(run, x, 0), wanted)
@@ -67,7 +67,9 @@ class Survey:
             return End(x, f, is_known)
         is_lesser = f > atlas.bar(run, WORTH_POLISHING)  # Then no tie hangs on its last digits.
         goal = min(f, wanted) - (1 if is_lesser else 1e-3) * SOLVED * relief
-        x, f = self.polisher.climb(run, (x, f), width * POLISH, atlas.poles(run, x, 0), goal)
+        # Against a constraint a descent stalls early, and short steps would creep along it.
+        reach = reach if run.evaluator.tally["infeasible"] > infeasible else width * POLISH
+        x, f = self.polisher.climb(run, (x, f), reach, atlas.poles(run, x, 0), goal)
         return End(x, f, not run.finished)
 
 
