@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 from statistics import fmean
 
 import pytest
@@ -82,3 +84,14 @@ def test_tuning_picks_the_best_trial_and_checks_it_on_fresh_seeds(tmp_path):
     assert {record["seed"] for record in results(folder / "check")} == {1, 2, 3, 4}
     expected = [mean_error(job) for job in (best, folder / "check/0", folder / "check/1")]
     assert [tuned[key] for key in ("in_tuning", "untuned", "tuned")] == pytest.approx(expected)
+
+
+def test_a_users_own_sweep_over_their_own_component(tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[2] / "examples", tmp_path / "examples")
+    (folder / "conf/sweep").mkdir()
+    sweep = "# @package _global_\nhydra: {sweeper: {params: {crossover: 'between,blx'}}}"
+    (folder / "conf/sweep/mine.yaml").write_text(sweep)
+    done = memopt(folder, "--config-dir", "conf", "+sweep=mine", "problem=tang", *QUICK)
+    assert done.returncode == 0, done.stderr
+    first, second = results(folder)
+    assert first["problem"]["name"] == "tang" and first["optima"] != second["optima"]

@@ -6,6 +6,7 @@ import hydra
 import pytest
 from support import job
 
+from memopt.analysis.records import flatten
 from memopt.core import InputError
 from memopt.crossover import Blx, Pbx
 from memopt.experiment import catalogue
@@ -17,7 +18,7 @@ def test_every_algorithm_composes_and_each_of_its_values_has_a_reader(algo):
     assert job(f"algo={algo}").problems
     text = "".join(path.read_text("utf-8") for path in catalogue.CONF.rglob("*.yaml"))
     paper = compose(f"algo={algo}", "problem=coloring")[0]["paper"]
-    assert set(catalogue.flatten(paper)) <= set(re.findall(r"oc\.select:paper\.([\w.]+)", text))
+    assert set(flatten(paper)) <= set(re.findall(r"oc\.select:paper\.([\w.]+)", text))
 
 
 def test_a_node_is_an_ordinary_hydra_node():

@@ -8,7 +8,7 @@ from typing import Any
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import OmegaConf
@@ -37,7 +37,8 @@ def search_path(config_dir: Any) -> ConfigSearchPath:
     if config_dir is not None:
         if not Path(config_dir).is_dir():
             raise InputError(f"The config folder {config_dir} does not exist.")
-        path.append("command-line", f"file://{Path(config_dir).absolute()}")
+        folder = f"file://{Path(config_dir).absolute()}"
+        path.prepend("command-line", folder, anchor=SearchPathQuery(provider="schema"))
     return path
 
 
