@@ -1,6 +1,7 @@
 """Each operator's distribution, against its definition."""
 
 from collections import Counter
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -176,10 +177,11 @@ def next_in_turn(chances):
     return reached[:-1] * chances / (1 - reached[-1])
 
 
-@pytest.mark.parametrize("replacement", [Roulette(), ClosePair(False), ClosePair(True)])
-def test_eliminations_have_the_papers_chances(replacement):
-    places, fs = np.array([0, 1, 3, 7]), np.array([5, 6, 8, 7])
-    wheel = (fs - 4) / 10
+@pytest.mark.parametrize("relative", [False, True])
+@pytest.mark.parametrize("kind", [Roulette, partial(ClosePair, False), partial(ClosePair, True)])
+def test_eliminations_have_the_papers_chances(kind, relative):
+    places, fs, replacement = np.array([0, 1, 3, 7]), np.array([5, 6, 8, 7]), kind(relative)
+    wheel = (fs - 3.5) / 12 if relative else (fs - 4) / 10
     expected = wheel if isinstance(replacement, Roulette) else np.zeros(4)
     for first in range(4 * isinstance(replacement, ClosePair)):
         others = np.argsort(np.abs(places - places[first]))[1:]
@@ -194,6 +196,6 @@ def test_eliminations_have_the_papers_chances(replacement):
 def test_among_equals_the_standard_rule_never_drops_the_outlier():
     population, rng = population_of([0, 1, 3, 9], [5] * 4), np.random.default_rng(0)
     victims = {
-        ClosePair(False).victim(Real.box(0, 9, 1), population, None, rng) for _ in range(100)
+        ClosePair(False, False).victim(Real.box(0, 9, 1), population, None, rng) for _ in range(100)
     }
     assert victims == {0, 1, 2}

@@ -93,6 +93,7 @@ def test_a_component_that_does_not_fit_is_refused_with_those_that_do():
         ),
         ("algo=rma_archive mutation=differential", "mutation=differential does not fit.*fit: bga"),
         ("algo=ipop_cmaes local_search=xhc", "local_search=xhc does not fit.*fit: cmaes, pycma"),
+        ("algo=sma mutation.probability=0.5", "mutation.probability=0.5 would have no effect"),
         ("algo=r3pso crossover=pbx", "crossover=pbx would have no effect"),
         ("algo=crowding_de niching=regions", "uses no niching.*It uses: mutation, crossover"),
         ("algo=crowding_de scheme.population_size=3", "population_size=3 .* from 4"),

@@ -143,6 +143,13 @@ def test_chc_restarts_from_changed_copies_of_its_best_grid():
     assert shared.max() == pytest.approx(0.65, abs=0.05)
 
 
+@pytest.mark.parametrize("limit", ["generations", "crossovers"])
+def test_chc_ends_though_all_its_members_are_one_point(limit):
+    made = job("algo=chc", "problem=packing", "problem.m=0", "problem.ratio=0")
+    budget = Budget(evaluations=10**6, **{limit: 3})
+    assert solve(made.scheme, made.problems[0], budget, 0).stop_reason == limit
+
+
 def test_a_grid_of_one_cell_or_one_value_runs():
     for size in ("problem.x=1", "problem.y=1"), ("problem.m=0", "problem.ratio=0"):
         made = job("algo=multi_dynamic", *size)

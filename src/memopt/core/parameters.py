@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -42,6 +43,7 @@ SampleSize = Annotated[int, Range(1, 10_000)]
 PopulationSize = Annotated[int, Range(2, LARGEST_POPULATION)]
 
 
+@lru_cache(maxsize=1024)
 def annotations(target: Callable[..., Any]) -> dict[str, Any]:
     """The named parameters of a class or function, with their types."""
     hints = get_type_hints(target, include_extras=True)

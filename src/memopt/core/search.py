@@ -38,7 +38,9 @@ class State:
 
 
 class Scheme(Protocol):
-    """It may also have `check(encoding)`, and `uncounted`: the limits that it would never meet."""
+    """It may also have `check(encoding)`, `uncounted` (the limits that it would never meet) and
+    `unread` (the keys of its components that it does not use).
+    """
 
     def start(self, run: Run) -> State: ...
 

@@ -64,7 +64,7 @@ def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Seque
         scheme = assembly.node(config, "scheme")
     except Unfit as reason:
         raise InputError(f"{assembly.title} cannot run: {reason}.") from None
-    _refuse_idle_choices(assembly, overrides)
+    _refuse_idle_choices(assembly, scheme, overrides)
     _refuse_unknown_paper_values(config, choices)
     _refuse_uncounted_limits(scheme, budget, choices["algo"])
     for part in assembly.parts.values():
@@ -188,11 +188,13 @@ def _require_methods(component: Any, protocol: Any) -> None:
     raise Unfit(f"it is no {kind.__name__}, as it has no method {lacking[0]}")
 
 
-def _refuse_idle_choices(assembly: _Assembly, overrides: Sequence[str]) -> None:
+def _refuse_idle_choices(assembly: _Assembly, scheme: Scheme, overrides: Sequence[str]) -> None:
     for override in overrides:
         group, _, key = key_of(override).partition(".")
         if group == "problem" and key in _GENERATOR_KEYS and assembly.config[group].get("path"):
             raise InputError(f"{override} would have no effect: the instance is problem.path's.")
+        if key_of(override) in getattr(scheme, "unread", ()):
+            raise InputError(f"{override} would have no effect: {assembly.title} never reads it.")
         if group == "paper":
             raise InputError(f"{override}: set the component's own key, such as crossover.alpha.")
         if group in COMPONENT_GROUPS and group not in assembly.parts and override[0] != "~":

@@ -25,6 +25,7 @@ class ChcState(State):
     refiner: Refiner
     threshold: float  # As a share of the diameter.
     restarts: int = 0
+    has_bred: bool = False  # Since the last restart.
 
     def gauges(self, run: Run) -> dict[str, float]:
         own = {"threshold": self.threshold, "entropy": entropy(run.encoding, self.population)}
@@ -67,7 +68,10 @@ class Chc:
         couples = rng.permutation(self.population_size)[: self.population_size // 2 * 2]
         couples = couples.reshape(-1, 2)
         gap = state.threshold * run.encoding.diameter()
-        couples = couples[: _drop_relatives(run.encoding, population, couples, gap)]
+        # If restarts bring only copies, they must mate at last, or no generation would ever pass.
+        if state.has_bred or state.threshold * self.decay >= self.restart_below:
+            couples = couples[: _drop_relatives(run.encoding, population, couples, gap)]
+        state.has_bred |= len(couples) > 0
         parents = np.concatenate([couples, couples[:, ::-1]])  # Each couple has two children.
         born = 0
         for span in run.spans(len(parents), _cross):
@@ -80,7 +84,7 @@ class Chc:
         if state.threshold < self.restart_below:
             restart(run, population, self.divergence)
             self._refine_newcomers(run, state)
-            state.threshold = self.threshold
+            state.threshold, state.has_bred = self.threshold, False
             state.restarts += 1
 
     def _refine_newcomers(self, run: Run, state: ChcState) -> None:

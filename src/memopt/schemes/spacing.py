@@ -92,6 +92,9 @@ class Spacing(NamedTuple):
     ls_evaluations: Count
     mutate_first: bool  # The last resort comes before the local search, not after it.
 
+    # Mutation is the last resort, and then certain.
+    unread = ("mutation.probability",)  # type: ignore[misc]
+
     def start(self, run: Run) -> SpacingState:
         size, encoding = self.population_size, run.encoding
         population = random_population(run, size)

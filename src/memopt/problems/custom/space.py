@@ -34,7 +34,7 @@ class Space(NamedTuple):
         lower, upper = np.where(is_whole, [np.ceil(lower) + 0.0, np.floor(upper)], [lower, upper])
         free = np.flatnonzero(lower < upper) if (lower < upper).any() else np.zeros(1, np.int64)
         half_widths = (upper / 2 - lower / 2 + is_whole / 2)[free]
-        sizes = np.where(half_widths, half_widths, lower[free])
+        sizes = np.where((lower < upper)[free] & (half_widths > 0), half_widths, lower[free])
         scales = np.ldexp(1.0, np.minimum(np.frexp(sizes)[1], 1023))
         return Space(lower.copy(), upper.copy(), is_whole, free, scales)
 

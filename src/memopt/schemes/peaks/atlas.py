@@ -90,6 +90,8 @@ class Atlas:
         if distance > SAME_POINT * run.encoding.diameter():
             twin = self.nearest(x, rivals)[0] if f <= rivals else NOBODY
             if twin != NOBODY and not self.share_basin(run, x, f, twin, 4):
+                if run.finished:  # The hill may be only a probe that was never made.
+                    return False
                 twin = NOBODY
         solved = self.bar(run, SOLVED)
         is_new = f <= solved and (twin == NOBODY or self.rows.fs[twin] > solved)
