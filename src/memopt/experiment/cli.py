@@ -57,8 +57,11 @@ def _dispatch(arguments: Namespace) -> None:
 
 
 def _resend_interrupt(unraisable: Any) -> None:
-    """Python drops an exception in a finaliser, and the compiler runs many. Ctrl-C must not be."""
+    """Python drops an exception in a finaliser, and the compiler runs many. Ctrl-C must not be.
+
+    It may also leave an object of the compiler's half made, whose finaliser then fails harmlessly.
+    """
     if unraisable.exc_type is KeyboardInterrupt:
         threading.Timer(0.01, interrupt_main).start()
-    else:
+    elif not str(getattr(unraisable.object, "__module__", "")).startswith("llvmlite."):
         sys.__unraisablehook__(unraisable)
