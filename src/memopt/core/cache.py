@@ -25,6 +25,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from memopt.core.files import replace_file
@@ -67,7 +68,7 @@ class PhaseCache(NullCache):
         self.name = f"{function.__module__}.{function.__qualname__}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # Enough to run code. To compile any, numba loads a second more.
         if self._keeps(signature):
             with suppress(OSError, EOFError, ValueError):  # Absent or damaged: compile it.
                 entry = self._path(signature, context.codegen()).read_bytes()
@@ -75,6 +76,7 @@ class PhaseCache(NullCache):
                 if checksum == hashlib.sha256(payload).digest():
                     return CompileResult._rebuild(context, *pickle.loads(payload))
         _announce_compiling()
+        context.refresh()
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:

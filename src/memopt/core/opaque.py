@@ -7,6 +7,7 @@ import numba
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
+from numba.np.random import generator_core  # noqa: F401  It gives a generator its size.
 
 from memopt.core.arrays import Array
 from memopt.core.compiler import component, is_compilable, phase

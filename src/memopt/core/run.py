@@ -40,12 +40,15 @@ class Run:
         self._watch = watch
         self._slice_lengths: dict[object, int] = {}
         self._tally = new_tally()
+        # The same numbers, which Python reads ten times faster this way.
+        self._cells = {name: self._tally.base[name].data for name in self._tally.dtype.names}
         self.take_up(problem)
         self.set_clock(0)
 
     def take_up(self, problem: Problem) -> None:
         """Turn to a problem, with what is left of the budget."""
         self.encoding: Any = problem.encoding
+        self.diameter: float = problem.encoding.diameter()
         self.first_guess, self.grain = problem.start, problem.grain
         objective: Any = problem.objective
         if isinstance(objective, MadeForRun):
@@ -76,7 +79,7 @@ class Run:
         self.set_clock(saved["seconds"])
 
     def set_clock(self, seconds: float) -> None:
-        self._start = search_clock() - seconds
+        self._start, self._next_watch = search_clock() - seconds, seconds
         self._set_limits(self._limits)
 
     @property
@@ -85,7 +88,12 @@ class Run:
 
     @property
     def evaluations(self) -> int:
-        return int(self._tally["evaluations"])
+        return self._cells["evaluations"][0]
+
+    @property
+    def best(self) -> float:
+        """The lowest value so far."""
+        return self._cells["best"][0]
 
     @property
     def progress(self) -> float:
@@ -96,7 +104,7 @@ class Run:
     def stop_reason(self) -> str | None:
         if self.courier and self.courier.failure:
             return "error"
-        if self._tally["best"] <= self._tally["target"]:
+        if self.best <= self._cells["target"][0]:
             return "target"
         for name in self._limits:
             if self._spent(name) >= 1 and self.evaluations:  # Every run has some result.
@@ -138,7 +146,9 @@ class Run:
         """
         while work > 0 and not self.finished:
             length, start = min(work, self._slice_lengths.get(phase, FIRST_SLICE)), self.seconds
-            self._watch(self.progress)
+            if start >= self._next_watch:
+                self._watch(self.progress)
+                self._next_watch = start + SLICE_SECONDS
             if self.courier:  # It minds the clock itself, and short slices would cut its batches.
                 length = min(work, max(length, LARGEST_BATCH))
             yield length
@@ -158,5 +168,5 @@ class Run:
         return Solution(x.copy(), float(f), self.evaluations, self.seconds)
 
     def _spent(self, name: str) -> float:
-        used = self.seconds if name == "seconds" else int(self._tally[name])
+        used = self.seconds if name == "seconds" else self._cells[name][0]
         return used / self._limits[name]

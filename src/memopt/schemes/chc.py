@@ -67,7 +67,7 @@ class Chc:
         population, brood, rng = state.population, state.brood, run.rng
         couples = rng.permutation(self.population_size)[: self.population_size // 2 * 2]
         couples = couples.reshape(-1, 2)
-        gap = state.threshold * run.encoding.diameter()
+        gap = state.threshold * run.diameter
         # If restarts bring only copies, they must mate at last, or no generation would ever pass.
         if state.has_bred or state.threshold * self.decay >= self.restart_below:
             couples = couples[: _drop_relatives(run.encoding, population, couples, gap)]

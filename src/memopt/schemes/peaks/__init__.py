@@ -16,7 +16,7 @@ from memopt.core.population import NOBODY, SAME_SOLUTION, Solution
 from memopt.core.protocols import Crossover, LocalSearch
 from memopt.core.run import Run
 from memopt.core.search import State
-from memopt.schemes.peaks.atlas import NEAR_BEST, SAME_POINT, SOLVED, Atlas, level, sample_at
+from memopt.schemes.peaks.atlas import NEAR_BEST, SAME_POINT, SOLVED, Atlas, sample_at
 from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.hops import Hops, log_uniform
 from memopt.schemes.peaks.survey import FIRST_SIZE, Survey, offspring_of_optima
@@ -39,7 +39,7 @@ class PeaksState(State):
         """A near-best end beside a better one is most likely a ripple on its side."""
         xs, fs, isolation, _ = self.atlas.ends
         apart = np.where(fs <= self.atlas.bar(run, SOLVED), SAME_POINT, SAME_SOLUTION)
-        is_apart = isolation >= apart * run.encoding.diameter()
+        is_apart = isolation >= apart * run.diameter
         kept = is_apart & (fs <= self.atlas.bar(run, NEAR_BEST))
         return with_best(run, list(map(run.solution, xs[kept], fs[kept])), best)
 
@@ -55,7 +55,7 @@ def with_best(run: Run, optima: list[Solution], best: Solution) -> list[Solution
     optima = sorted(optima, key=lambda optimum: optimum.f)
     if not best.f < (optima[0].f if optima else math.inf):
         return optima
-    radius = SAME_SOLUTION * run.encoding.diameter()
+    radius = SAME_SOLUTION * run.diameter
     return [best, *(o for o in optima if np.linalg.norm(o.x - best.x) > radius)]
 
 
@@ -110,7 +110,7 @@ class Peaks:
             survey.sample(run, atlas, self.selected, offspring)
             state.fruitless = 0
             return False
-        end = survey.descend(run, atlas, level(run))
+        end = survey.descend(run, atlas, run.best)
         is_new = bool(end and atlas.enter(run, end.x, end.f, atlas.bar(run, NEAR_BEST)))
         state.fruitless = 0 if is_new else state.fruitless + run.evaluations - before
         return is_new

@@ -12,7 +12,7 @@ from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
 from memopt.core.search import Scheme, State
 from memopt.schemes.peaks import PeaksState, with_best
-from memopt.schemes.peaks.atlas import SAME_POINT, SOLVED, Atlas, level
+from memopt.schemes.peaks.atlas import SAME_POINT, SOLVED, Atlas
 from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.survey import Survey
 
@@ -65,11 +65,11 @@ class AllMinima:
 
     def _descend(self, run: Run, survey: Survey, minima: Atlas) -> None:
         start = survey.starts[-1][0]
-        end = survey.descend(run, minima, level(run) + self.within)
+        end = survey.descend(run, minima, run.best + self.within)
         if end is None:
             return
         row, distance = minima.nearest(start)
-        if distance == 0 and math.dist(start, end.x) > SAME_POINT * run.encoding.diameter():
+        if distance == 0 and math.dist(start, end.x) > SAME_POINT * run.diameter:
             minima.remove(row)  # The scheme took it for a minimum too soon.
         if end.is_minimum:
             minima.enter(run, end.x, end.f, rivals=math.inf)
@@ -77,7 +77,7 @@ class AllMinima:
     def _take_over(self, run: Run, state: MinimaState) -> Survey:
         for minimum in _sure_minima(run, state.inner):
             state.minima.enter(run, minimum.x, minimum.f, rivals=-math.inf)
-        best = run.solution(run.evaluator.best_x, level(run))
+        best = run.solution(run.evaluator.best_x, run.best)
         offered = sorted([best, *state.inner.offer(run)], key=lambda solution: -solution.f)
         starts = [(s.x, s.f) for s in offered if s.f < math.inf]
         return Survey(Climber(self.descent), Climber(self.polish), starts, FINE)

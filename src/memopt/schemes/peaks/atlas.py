@@ -9,6 +9,7 @@ import numpy as np
 from memopt.core.arrays import Array, copy, squared_distance
 from memopt.core.climb import ROUNDING
 from memopt.core.compiler import component, phase
+from memopt.core.encodings import Real
 from memopt.core.population import INFEASIBLE, NOBODY, Population
 from memopt.core.run import Run
 from memopt.schemes.peaks.repulsion import Poles
@@ -47,12 +48,12 @@ class Atlas:
 
     def relief(self, run: Run) -> float:
         """The scale of the values. Adding to the objective does not change it."""
-        best = level(run)
+        best = run.best
         relief = self.typical - best if self.typical < math.inf else 0.0
         return max(relief, ROUNDING / SOLVED * abs(best), 1e-300) if best < math.inf else 1.0
 
     def bar(self, run: Run, height: float) -> float:
-        return level(run) + height * self.relief(run)
+        return run.best + height * self.relief(run)
 
     def goal(self, run: Run) -> float:
         """Just beyond the best, so a search also ends once it is as near to that as matters."""
@@ -64,10 +65,10 @@ class Atlas:
 
     def lowest_near(self, x: Array, count: int) -> Array:
         """The lowest third of the nearest ends: the likeliest to be true minima of one ripple."""
-        xs = self.rows.xs[: self.count]
-        squared, most = np.einsum("ij,ij->i", xs - x, xs - x), min(3 * count, self.count)
-        rows = np.sort(np.argpartition(squared, most - 1)[:most])
-        return xs[rows[np.argsort(self.rows.fs[rows], kind="stable")[:count]]]
+        xs, most = self.rows.xs, min(3 * count, self.count)
+        _measure(xs, x, squared := np.empty(self.count))
+        (rows := squared.argpartition(most - 1)[:most]).sort()
+        return xs.take(rows[self.rows.fs[rows].argsort(kind="stable")[:count]], axis=0)
 
     def poles(self, run: Run, x: Array, share: float) -> Poles:
         """A search from `x` should keep this share of its distance from each best optimum."""
@@ -77,7 +78,7 @@ class Atlas:
             count = _list_nearest(self.rows.xs, fs, x, solved, centres, squared)
         lowest = Population(x[None].copy(), np.array([math.inf]), np.zeros(1, np.int64))
         radii = share**2 * squared[:count]
-        return Poles(centres[:count], radii, level(run), lowest, np.array([math.inf]))
+        return Poles(centres[:count], radii, run.best, lowest, np.array([math.inf]))
 
     def enter(self, run: Run, x: Array, f: float, rivals: float, failures: float = 0) -> bool:
         """Add an end, or merge it with one in its basin. Says whether it is a new best optimum.
@@ -87,7 +88,7 @@ class Atlas:
         if not f < math.inf:
             return False
         twin, distance = self.nearest(x)
-        if distance > SAME_POINT * run.encoding.diameter():
+        if distance > SAME_POINT * run.diameter:
             twin = self.nearest(x, rivals)[0] if f <= rivals else NOBODY
             if twin != NOBODY and not self.share_basin(run, x, f, twin, 4):
                 if run.finished:  # The hill may be only a probe that was never made.
@@ -99,7 +100,7 @@ class Atlas:
             twin = self._free_row(run)
             self.rows.fs[twin], self.rows.failures[twin] = math.inf, failures
         if f < self.rows.fs[twin]:
-            _place(self.ends, twin, x, f, run.encoding.diameter())
+            _place(self.ends, twin, x, f, run.diameter)
         return is_new
 
     def remove(self, row: int) -> None:
@@ -110,14 +111,12 @@ class Atlas:
     def share_basin(self, run: Run, x: Array, f: float, other: int, probes: int) -> bool:
         """The hill-valley test (Ursem, 1999): no point on the line between is worse than both."""
         y, g = self.rows.xs[other], float(self.rows.fs[other])
-        # Closer together near the worse end, as a shallow basin's rim is near its floor.
-        along = ((np.arange(probes) + run.rng.uniform(0.35, 0.65, probes)) / probes) ** 2
-        along = along if f >= g else 1 - along
-        xs, fs = sample_at(run, x + along[:, None] * (y - x))
-        if not fs.max() <= max(f, g) + 1e-3 * SOLVED * self.relief(run) + 8 * ROUNDING * abs(g):
+        _lay_probes(x, y, f >= g, run.rng.random(probes), xs := np.empty((probes, x.size)))
+        values = (fs := sample_at(run, xs)[1]).tolist()
+        if max(values) > max(f, g) + 1e-3 * SOLVED * self.relief(run) + 8 * ROUNDING * abs(g):
             return False
-        if fs.min() < g <= self.bar(run, SOLVED):  # On a flat floor, a probe may be the lowest.
-            _place(self.ends, other, xs[fs.argmin()], fs.min(), run.encoding.diameter())
+        if min(values) < g <= self.bar(run, SOLVED):  # On a flat floor, a probe may be the lowest.
+            _place(self.ends, other, xs[fs.argmin()], fs.min(), run.diameter)
         return True
 
     def most_promising(self, run: Run, patience: float) -> int:
@@ -125,7 +124,7 @@ class Atlas:
 
         If it lay in the funnel of that better one, its height would grow with the distance.
         """
-        return _most_promising(self.ends, level(run), self.bar(run, SOLVED), patience)
+        return _most_promising(self.ends, run.best, self.bar(run, SOLVED), patience)
 
     def _free_row(self, run: Run) -> int:
         if self.count == self.rows.fs.size:
@@ -133,7 +132,7 @@ class Atlas:
             lesser = np.flatnonzero(fs > self.bar(run, NEAR_BEST))
             if lesser.size > MOST_LESSER_ENDS:  # Or each question would take ever longer.
                 with np.errstate(all="ignore"):
-                    slopes = (fs[lesser] - level(run)) / isolation[lesser] ** 2
+                    slopes = (fs[lesser] - run.best) / isolation[lesser] ** 2
                 dropped = lesser[np.argsort(slopes)[lesser.size // 2 :]]
                 self.rows = Ends(*(np.delete(column, dropped, axis=0) for column in self.rows))
                 self.count = self.rows.fs.size
@@ -142,16 +141,34 @@ class Atlas:
         return self.count - 1
 
 
-def level(run: Run) -> float:
-    return float(run.evaluator.tally["best"])
-
-
 def sample_at(run: Run, xs: Array) -> tuple[Array, Array]:
-    """The points, moved within the bounds, and their values."""
-    box = run.encoding
-    xs = np.minimum(np.maximum(xs, box.lower), box.upper) if box.bounded else xs
-    evaluate(run, xs, fs := np.full(len(xs), math.inf))
+    """The points, moved within the bounds in place, and their values."""
+    _make_ready(run.encoding, xs, fs := np.empty(len(xs)))
+    evaluate(run, xs, fs)
     return xs, fs
+
+
+@phase
+def _make_ready(box: Real, xs: Array, fs: Array) -> None:
+    for k in range(fs.size):
+        fs[k] = math.inf
+        for i in range(xs.shape[1]):
+            xs[k, i] = box.clip(i, xs[k, i])
+
+
+@phase
+def _lay_probes(x: Array, y: Array, is_x_worse: bool, jitter: Array, xs: Array) -> None:
+    """Closer together near the worse end, as a shallow basin's rim is near its floor."""
+    for k in range(len(xs)):
+        along = ((k + (0.35 + (0.65 - 0.35) * jitter[k])) / len(xs)) ** 2
+        for i in range(x.size):
+            xs[k, i] = x[i] + (along if is_x_worse else 1 - along) * (y[i] - x[i])
+
+
+@phase
+def _measure(xs: Array, x: Array, squared: Array) -> None:
+    for i in range(squared.size):
+        squared[i] = squared_distance(x, xs[i])
 
 
 @phase

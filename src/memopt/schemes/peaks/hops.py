@@ -6,10 +6,11 @@ from typing import Annotated
 
 import numpy as np
 
-from memopt.core.arrays import Array
+from memopt.core.arrays import Array, hamming
+from memopt.core.compiler import phase
 from memopt.core.parameters import Natural, Positive, Range, Share
 from memopt.core.run import Run
-from memopt.schemes.peaks.atlas import NEAR_BEST, Atlas, level, sample_at
+from memopt.schemes.peaks.atlas import NEAR_BEST, Atlas, sample_at
 from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.repulsion import Poles, lift_all
 
@@ -28,18 +29,19 @@ class Hops:
     def hop(self, run: Run, atlas: Atlas, climber: Climber, leader: int, repulsion: float) -> bool:
         """Jump from an end if that gains, or else search around it. Says if an optimum is new."""
         atlas.rows.failures[leader] += 1
-        origin, value, isolation, failures = (column[leader].copy() for column in atlas.rows)
+        origin = atlas.rows.xs[leader].copy()
+        value, isolation, failures = [float(column[leader]) for column in atlas.rows[1:]]
         x, f, jumped = self._jump(run, atlas, origin, value, atlas.poles(run, origin, repulsion))
         reach, multiple = jumped / 1000, 1
         if not jumped:
-            height = (value - level(run)) / atlas.relief(run)
+            height = (value - run.best) / atlas.relief(run)
             reach = isolation / math.sqrt(x.size) * log_uniform(run, *self._span(height, x.size))
             multiple = int(log_uniform(run, 1, min(self.largest_multiple, 1 + failures / 2) + 1))
             (x,), (f,) = sample_at(run, origin + reach * run.rng.standard_normal((1, x.size)))
         poles = atlas.poles(run, origin, repulsion)
         x, f = climber.climb(run, (x, f), reach, poles, atlas.goal(run), multiple)
         # A small gain must not wipe out a funnel's failures, or it would keep the turn for ever.
-        failures *= min(1, (f - level(run)) / (value - level(run)))
+        failures *= min(1, (f - run.best) / (value - run.best))
         return atlas.enter(run, x, f, atlas.bar(run, NEAR_BEST), failures)
 
     def _span(self, height: float, dim: int) -> tuple[float, float]:
@@ -55,16 +57,28 @@ class Hops:
         Each try costs one evaluation, not a search. Also returns the last jump's length, or 0.
         """
         near, jumped = atlas.lowest_near(x, self.neighbours * x.size), 0.0
+        xs = run.encoding.blank(self.jumps * min(x.size, 20))
         lift_all(poles, x[None], np.array([f]))
         for _ in range(MOST_JUMPS if self.jumps and len(near) > 3 else 0):
-            a, b = run.rng.integers(len(near), size=(2, self.jumps * min(x.size, 20)))
-            is_new = (a != b) & (near != x).any(axis=1)[b]
-            lift_all(poles, *sample_at(run, x + near[a[is_new]] - near[b[is_new]]))
+            pairs = run.rng.integers(len(near), size=(2, len(xs)))
+            lift_all(poles, *sample_at(run, xs[: _lay_jumps(x, near, pairs, xs)]))
             if (length := math.dist(poles.lowest.xs[0], x)) <= SHORTEST_JUMP:
                 break
             x, f, jumped = poles.lowest.xs[0].copy(), float(poles.lowest.fs[0]), length
-            near = np.vstack([near, x])
+            near = np.concatenate([near, x[None]])
         return x, f, jumped
+
+
+@phase
+def _lay_jumps(x: Array, near: Array, pairs: Array, xs: Array) -> int:
+    """Returns their number: one that would land on `x`, or on a known end, is left out."""
+    count = 0
+    for k in range(len(xs)):
+        a, b = pairs[0, k], pairs[1, k]
+        for i in range(x.size):
+            xs[count, i] = x[i] + near[a, i] - near[b, i]
+        count += a != b and hamming(near[b], x) > 0
+    return count
 
 
 def log_uniform(run: Run, low: float, high: float) -> float:

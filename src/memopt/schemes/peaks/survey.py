@@ -11,7 +11,7 @@ from memopt.core.encodings import Encoding
 from memopt.core.population import NOBODY
 from memopt.core.protocols import Crossover
 from memopt.core.run import Run
-from memopt.schemes.peaks.atlas import SAME_POINT, SOLVED, Atlas, level, sample_at
+from memopt.schemes.peaks.atlas import SAME_POINT, SOLVED, Atlas, sample_at
 from memopt.schemes.peaks.climber import Climber
 
 FIRST_SIZE, LARGEST_SIZE, LARGEST_CELLS = 16, 2**14, 2**20
@@ -55,14 +55,14 @@ class Survey:
         width, dim = box.upper - box.lower, x.size
         better, distance = atlas.nearest(x, f)
         spacing = self.size ** (-1 / dim)
-        probes = 4 if distance > spacing * box.diameter() else 2
+        probes = 4 if distance > spacing * run.diameter else 2
         if better != NOBODY and distance and atlas.share_basin(run, x, f, better, probes):
             return None
         relief, infeasible = atlas.relief(run), run.evaluator.tally["infeasible"]
         # A start that is almost as good as the best needs only short steps.
-        reach = width * spacing * min(0.25, max((f - level(run)) / relief, 1e-4) ** 0.5)
+        reach = width * spacing * min(0.25, max((f - run.best) / relief, 1e-4) ** 0.5)
         x, f = self.descender.climb(run, (x, f), reach, atlas.poles(run, x, 0), wanted)
-        is_known = atlas.nearest(x)[1] <= SAME_POINT * box.diameter()
+        is_known = atlas.nearest(x)[1] <= SAME_POINT * run.diameter
         if is_known or f > wanted + WORTH_POLISHING * relief:
             return End(x, f, is_known)
         is_lesser = f > atlas.bar(run, WORTH_POLISHING)  # Then no tie hangs on its last digits.
@@ -79,7 +79,7 @@ def offspring_of_optima(run: Run, atlas: Atlas, crossover: Crossover, count: int
     if atlas.count < 3:
         return box.blank(0)
     best = max(8, np.count_nonzero(ends.fs <= atlas.bar(run, SOLVED)))
-    xs, radius = box.blank(count), SAME_POINT * box.diameter() or 1
+    xs, radius = box.blank(count), SAME_POINT * run.diameter or 1
     _breed(box, crossover, ends.xs[np.argsort(ends.fs, kind="stable")[:best]], xs, run.rng)
     xs = xs[((box.lower <= xs) & (xs <= box.upper)).all(axis=1)]
     xs = xs[np.unique(np.rint(xs / radius), axis=0, return_index=True)[1]]
