@@ -1,5 +1,6 @@
 """The tracking process. It mirrors a job or a sweep until its standard input closes."""
 
+import gc
 import json
 import os
 import sys
@@ -55,6 +56,7 @@ def _changed_jobs(root: Path, seen: dict[Path, int]) -> Iterator[tuple[Path, Rec
 
 
 if __name__ == "__main__":
+    gc.freeze()  # MLflow's import leaves many objects, which each collection would visit.
     request = json.loads(sys.stdin.readline())
     try:
         with redirect_stdout(sys.stderr):

@@ -8,6 +8,7 @@ import json
 import re
 import time
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 
 from mlflow.entities import Metric, Param
@@ -164,7 +165,7 @@ class Mirror:
             parameters = [Param(_key(k), str(v)[:LONGEST_TEXT]) for k, v in values.items()]
             self.client.log_batch(run, params=parameters)
             if "config" in job:
-                self.client.log_text(run, OmegaConf.to_yaml(job["config"]), "config.yaml")
+                self.client.log_text(run, _as_yaml(json.dumps(job["config"])), "config.yaml")
             self.runs[key] = run, "RUNNING"
         return run
 
@@ -195,6 +196,11 @@ def _parameters(job: Record, instance: Record) -> Record:
     values = job["swept"] | job.get("choices", {}) | flatten(job.get("config", {}))
     values |= {f"problem.{key}": value for key, value in instance.items() if key != "name"}
     return {k: v for k, v in values.items() if v is not None and not _NO_PARAMETER.match(k)}
+
+
+@lru_cache(maxsize=64)  # It is slow, and each of a job's instances needs it.
+def _as_yaml(config: str) -> str:
+    return OmegaConf.to_yaml(json.loads(config))
 
 
 def _key(name: str) -> str:
