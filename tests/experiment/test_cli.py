@@ -3,11 +3,15 @@ import os
 import re
 import signal
 import subprocess
+import sys
 import time
 
 import ioh
 import pytest
+from llvmlite.binding import ModuleRef
 from support import command, memopt, results, timeless
+
+from memopt.experiment.cli import _resend_interrupt
 
 SHORT = ("tracking=none", "problem.function=[4,13]", "budget.evaluations=6000", "runs=2", "seed=3")
 
@@ -163,3 +167,15 @@ def test_a_job_gives_the_same_result_with_the_compiler_off(tmp_path, composition
         )
     compiled, plain = results(tmp_path)
     assert compiled["best_x"] == pytest.approx(plain["best_x"])
+
+
+def test_only_the_compilers_half_made_objects_are_finalised_quietly(monkeypatch, capsys):
+    class Ours:
+        def __del__(self):
+            raise ValueError("ours")
+
+    monkeypatch.setattr(sys, "unraisablehook", _resend_interrupt)
+    ModuleRef.__new__(ModuleRef)  # As Ctrl-C leaves one.
+    assert capsys.readouterr().err == ""
+    Ours()
+    assert "ValueError: ours" in capsys.readouterr().err

@@ -114,7 +114,7 @@ def test_a_shift_file_is_read_however_it_was_saved(content, tmp_path):
         (b"1 0\n1 0", "line 2.*on line 1 already"),
         (b"0.5 0.25", "line 1.*its function's number"),
         (b"\x89PNG\0\0", "not a text file"),
-        (gzip.compress(CLEAN.encode())[:40], "cannot be read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:40], "cannot be read"),
     ],
 )
 def test_a_bad_shift_file_is_refused_with_its_line(content, message, tmp_path):
