@@ -13,6 +13,7 @@ from memopt.analysis.records import by_instance
 from memopt.problems import cec2013
 
 BATCH = 1000
+PASSES = 5  # One is so short that a shared machine's swings would decide it.
 
 
 def ioh_seconds() -> float:
@@ -48,7 +49,7 @@ if __name__ == "__main__":
     for algo in "algo=rma_archive", "algo=peaks":
         with tempfile.TemporaryDirectory() as os.environ["MEMOPT_CACHE_DIR"]:
             cold = run_job(algo, "workers=1", quiet=True).seconds
-            warm = run_job(algo, "workers=1", quiet=True).seconds
+            warm = np.mean([run_job(algo, "workers=1", quiet=True).seconds for _ in range(PASSES)])
             megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
             start = run_job(algo, "budget.evaluations=1000", quiet=True).seconds
             short, long = (microseconds_per_evaluation(algo, times) for times in (1, 10))
