@@ -6,7 +6,7 @@ defaults:
   - _self_
 problem:
   diameter: 13
-runs: 2500
+runs: 2000
 workers: 2
 hydra:
   sweeper:

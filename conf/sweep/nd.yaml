@@ -4,7 +4,7 @@
 defaults:
   - override /algo: rma_ls_chains_static
   - override /problem: cec2005
-runs: 50
+runs: 30
 workers: 2
 hydra:
   sweeper:

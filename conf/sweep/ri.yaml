@@ -1,10 +1,10 @@
 # @package _global_
 # What RI does: Segura and others, section VI.B.
-# The paper's size is problem.x=10 problem.y=10 problem.m=400 budget.seconds=86400.
+# The paper's size is runs=30 problem.x=10 problem.y=10 problem.m=400 budget.seconds=86400.
 defaults:
   - override /algo: multi_dynamic
   - override /problem: packing
-runs: 30
+runs: 20
 workers: 2
 hydra:
   sweeper:
