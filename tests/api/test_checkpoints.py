@@ -11,6 +11,7 @@ from support import Watched, short_searches
 from memopt import find_optima, minimize
 from memopt.core import InputError
 from memopt.core.checkpoint import Checkpoint
+from memopt.core.courier import Tape
 from memopt.experiment.catalogue import choices
 
 BOX = [(-5, 5)] * 3
@@ -111,3 +112,32 @@ def test_a_random_seed_is_kept_and_a_time_limit_is_not_spent_twice(tmp_path):
     first, again = (minimize(rastrigin, BOX, **options) for _ in range(2))
     assert np.array_equal(first.x, again.x) and first.nfev == again.nfev
     assert json.loads(options["checkpoint"].read_bytes().partition(b"\n")[0])["format"] == 1
+
+
+@pytest.mark.parametrize("is_spent_in_saving", [True, False])
+def test_a_timed_run_ends_the_same_however_long_saving_or_replaying_takes(
+    is_spent_in_saving, tmp_path, monkeypatch
+):
+    clock, save, play = [0.0], Checkpoint.save, Tape.play
+
+    def after(seconds, function):
+        def slow(*args):
+            clock[0] += seconds
+            return function(*args)
+
+        return slow
+
+    for module in "run", "courier":
+        monkeypatch.setattr(f"memopt.core.{module}.search_clock", lambda: clock[0])
+    monkeypatch.setattr(
+        Checkpoint, "is_due", lambda _, pauses=1: pauses == 1 and is_spent_in_saving
+    )
+    monkeypatch.setattr(Checkpoint, "save", after(1000, save))
+    options = {"max_seconds": 1000, "checkpoint": tmp_path / "run"}
+    objective = after(1, rastrigin)
+    first = minimize(objective, BOX, **options)
+    clock[0] = 0.0  # The objective holds it, so it is part of what a checkpoint recognises.
+    monkeypatch.setattr(Checkpoint, "save", save)
+    monkeypatch.setattr(Tape, "play", after(100, play))
+    again = minimize(objective, BOX, **options)
+    assert np.array_equal(first.x, again.x) and first.nfev == again.nfev

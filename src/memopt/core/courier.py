@@ -66,6 +66,10 @@ class Courier:
         size = max(1, min(LARGEST_BATCH, LARGEST_BUFFER // dim))
         self.relay = Relay(id(self), np.empty((size, dim)), np.empty(size))
 
+    @property
+    def is_replaying(self) -> bool:
+        return self.tape is not None and self.tape.place < len(self.tape.keys)
+
     def __call__(self, count: int) -> int:
         _, points, results = self.relay
         xs, done, tape, infeasible = points[:count], 0, self.tape, self.objective.infeasible
@@ -73,7 +77,7 @@ class Courier:
         try:
             values = played or self.objective.values(xs)
             can_stop = type(values) is not list
-            is_timed = self.deadline < math.inf and not (tape and tape.place < len(tape.keys))
+            is_timed = self.deadline < math.inf and not self.is_replaying
             for value in values:
                 results[done] = value
                 if value >= infeasible:

@@ -107,6 +107,8 @@ class Run:
         if self.best <= self._cells["target"][0]:
             return "target"
         for name in self._limits:
+            if name == "seconds" and self.courier and self.courier.is_replaying:
+                continue  # A tape's values have been paid for, however long they take to play.
             if self._spent(name) >= 1 and self.evaluations:  # Every run has some result.
                 return name
         return None

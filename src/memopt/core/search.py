@@ -157,6 +157,8 @@ class Search:
             run.courier.tape = tape = checkpoint.tape
             tape.on_played = lambda: run.set_clock(checkpoint.seconds)
             tape.on_recorded = save_within_a_long_step
+            if parts and not tape.keys:  # Time may have passed since the snapshot all the same.
+                tape.on_played()
 
     def _add_point(self, state: State) -> None:
         run = self.run
