@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from memopt.api.plotting import plot
     from memopt.api.scipy_method import scipy_method
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "AskTell",
     "color_graph",

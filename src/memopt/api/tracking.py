@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from memopt.config.catalogue import default_node
-from memopt.core.population import INFEASIBLE
+from memopt.core.values import INFEASIBLE
 from memopt.experiment.job_file import JobFile, occupying
 from memopt.experiment.results_writer import ResultsWriter
 from memopt.experiment.tracking import Mlflow

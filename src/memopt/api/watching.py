@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 
 from scipy.optimize import OptimizeResult
 
-from memopt.core.population import INFEASIBLE
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 
 Callback = Callable[..., object]
 

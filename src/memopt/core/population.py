@@ -10,10 +10,10 @@ import numpy as np
 from memopt.core.arrays import Array, copy
 from memopt.core.encodings import Encoding, Real
 from memopt.core.jit.decorators import component, phase
+from memopt.core.values import is_feasible
 
 NOBODY = -1
 UNMARKED = 0
-INFEASIBLE = 1e230  # Under constraints, values from here up rank infeasible points.
 SAME_SOLUTION = 1e-3  # Real vectors closer than this share of the diameter are one solution.
 
 
@@ -74,7 +74,7 @@ class Population(NamedTuple):
 
     def spread(self) -> float:
         """From the best value to the median: a scale that no offset changes. Called from Python."""
-        fs = self.fs[self.fs < INFEASIBLE]
+        fs = self.fs[is_feasible(self.fs)]
         return float(np.sort(fs)[fs.size // 2] - fs.min()) if fs.size else 0.0
 
     def worst(self) -> int:

@@ -16,10 +16,11 @@ from memopt.core.jit.decorators import search_clock
 from memopt.core.jit.function_pointer import as_pointer
 from memopt.core.jit.generator import QuickGenerator
 from memopt.core.parameters import LARGEST_WHOLE
-from memopt.core.population import INFEASIBLE, Solution
+from memopt.core.population import Solution
 from memopt.core.problem import MadeForRun, Problem
 from memopt.core.python_objective.bridge import PythonBridge
 from memopt.core.python_objective.caller import LARGEST_BATCH, Counts, PythonCaller, PythonObjective
+from memopt.core.values import INFEASIBLE
 
 STEP_EVALUATIONS = 1000  # The length of a step, in a scheme whose loop has no longer unit.
 FIRST_SLICE, LONGEST_SLICE = 1, 50_000

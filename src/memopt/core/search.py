@@ -6,9 +6,10 @@ from typing import Any, Protocol
 
 from memopt.core.budget import Budget
 from memopt.core.persistence.checkpoint import Checkpoint
-from memopt.core.population import INFEASIBLE, Population, Solution, distinct, diversity
+from memopt.core.population import Population, Solution, distinct, diversity
 from memopt.core.problem import Problem
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 
 CURVE_POINTS = 100
 FIRST_RECHECK, LATE = 30, 0.8  # In evaluations, and in progress.

@@ -15,7 +15,7 @@ from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Positive
-from memopt.core.population import INFEASIBLE
+from memopt.core.values import INFEASIBLE
 from memopt.local_search.matrices import check_matrices_fit, factorise, solve_factored
 from memopt.local_search.rescaling import SMALL, rescale
 

@@ -15,7 +15,7 @@ from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit, vectorised
 from memopt.core.parameters import NonNegative, Positive, Range
-from memopt.core.population import INFEASIBLE
+from memopt.core.values import INFEASIBLE
 from memopt.local_search.folding import fold, unfold
 from memopt.local_search.matrices import (
     SMALLEST_VARIANCE,

@@ -11,8 +11,8 @@ from memopt.core.encodings import Encoding
 from memopt.core.errors import Unfit
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive
-from memopt.core.population import INFEASIBLE
 from memopt.core.protocols import Region
+from memopt.core.values import INFEASIBLE
 from memopt.local_search.generated import Generated, Search
 from memopt.local_search.matrices import check_matrices_fit
 

@@ -10,7 +10,7 @@ from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Count
-from memopt.core.population import INFEASIBLE
+from memopt.core.values import INFEASIBLE
 
 GRID, VERTICES = 8, 3  # The points of one line: evenly spaced, and then from parabolas.
 WINDOWS = 1.0, 0.3, 0.1, 0.03  # The lines of one sweep span one of these shares of the bounds.

@@ -15,7 +15,7 @@ from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Fraction, SampleSize
-from memopt.core.population import INFEASIBLE
+from memopt.core.values import INFEASIBLE
 from memopt.local_search.cmaes import Cmaes, Strategy, sample
 from memopt.local_search.folding import fold
 from memopt.local_search.quadratic_model import Model

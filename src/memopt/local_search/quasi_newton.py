@@ -14,7 +14,7 @@ from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Positive, SampleSize
-from memopt.core.population import INFEASIBLE
+from memopt.core.values import INFEASIBLE
 from memopt.local_search.rescaling import LEAST_SHARE, MOST_RESCALINGS, rescale
 
 GRADIENT, LINE, ENDED = range(3)

@@ -10,10 +10,11 @@ from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import jit, phase, vectorised
 from memopt.core.parameters import PopulationSize, Positive
-from memopt.core.population import INFEASIBLE, Population
+from memopt.core.population import Population
 from memopt.core.protocols import Crossover, Mutation, Selection
 from memopt.core.run import Run
 from memopt.core.search import State
+from memopt.core.values import INFEASIBLE
 from memopt.schemes.common.breeding import choose_couples, vary
 from memopt.schemes.common.seeding import evaluate, random_population
 

@@ -11,7 +11,7 @@ from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit, phase
 from memopt.core.parameters import Positive, Range
-from memopt.core.population import INFEASIBLE, NOBODY, Child, Population
+from memopt.core.population import NOBODY, Child, Population
 from memopt.core.protocols import (
     MUTATE,
     REJECT,
@@ -24,6 +24,7 @@ from memopt.core.protocols import (
     WeightedMutation,
 )
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 from memopt.mutation import Perturb
 from memopt.schemes.common import idle
 from memopt.schemes.common.control import LARGEST_CONTROLLED, Control, Uncontrolled

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from zlib import crc32
 
 from memopt.core.arrays import Array
-from memopt.core.population import INFEASIBLE
+from memopt.core.values import INFEASIBLE
 
 
 class ReplayLog:

@@ -16,8 +16,8 @@ from memopt.core.climb import BEST, ROUNDING, Climb
 from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive
-from memopt.core.population import INFEASIBLE
 from memopt.core.protocols import Region
+from memopt.core.values import INFEASIBLE
 from memopt.local_search.constrained import quadratic
 from memopt.local_search.constrained.restoration import (
     DIFFERENCE,

@@ -10,8 +10,8 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
-from memopt.core.population import INFEASIBLE
 from memopt.core.python_objective.caller import Repeat
+from memopt.core.values import INFEASIBLE
 from memopt.problems.custom.constraints import Constraints
 from memopt.problems.custom.space import is_discrete
 

@@ -14,10 +14,11 @@ from memopt.core.arrays import Array
 from memopt.core.climb import BEST, Climb
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.parameters import Fraction, Natural, NonNegative, Range
-from memopt.core.population import INFEASIBLE, NOBODY, SAME_SOLUTION, Solution
+from memopt.core.population import NOBODY, SAME_SOLUTION, Solution
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
 from memopt.core.search import Scheme
+from memopt.core.values import INFEASIBLE
 from memopt.schemes.all_minima.basins import Basins
 from memopt.schemes.all_minima.probing import is_smooth_minimum, probe_axes
 from memopt.schemes.all_minima.starts import Start, draw_starts

@@ -7,8 +7,9 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.climb import ROUNDING
-from memopt.core.population import INFEASIBLE, NOBODY
+from memopt.core.population import NOBODY
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 from memopt.schemes.common.seeding import sample_at
 from memopt.schemes.peaks.archive import NEGLIGIBLE, SAME_POINT, MinimaArchive
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.climb import ROUNDING
-from memopt.core.population import INFEASIBLE
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 from memopt.schemes.all_minima.starts import Start
 from memopt.schemes.common.decades import own_scale
 from memopt.schemes.common.seeding import sample_at

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from memopt.core.population import INFEASIBLE
+from memopt.core.values import INFEASIBLE
 
 NAMES = "descent", "strategy", "evolution", "race", "explorer"
 DESCENT, STRATEGY, EVOLUTION, RACE, EXPLORER = ARMS = range(len(NAMES))

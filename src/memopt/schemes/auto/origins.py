@@ -6,8 +6,9 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.encodings import Real
-from memopt.core.population import INFEASIBLE, Population
+from memopt.core.population import Population
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 from memopt.schemes.common import decades
 from memopt.schemes.common.seeding import sample_at, uniform_sample
 

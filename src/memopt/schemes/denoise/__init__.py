@@ -9,9 +9,10 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.encodings import Encoding
 from memopt.core.parameters import Range
-from memopt.core.population import INFEASIBLE, Solution
+from memopt.core.population import Solution
 from memopt.core.run import Run
 from memopt.core.search import Scheme
+from memopt.core.values import INFEASIBLE
 from memopt.local_search.matrices import check_matrices_fit
 from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.optima import neighbour_tree

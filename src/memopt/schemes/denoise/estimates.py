@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.core.population import INFEASIBLE
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 from memopt.schemes.common.seeding import sample_at
 
 SIGNIFICANT = 2.5  # Standard errors.

@@ -6,8 +6,8 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.climb import BEST, Climb
-from memopt.core.population import INFEASIBLE
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 from memopt.local_search.cmaes import Cmaes, Strategy, take_over
 from memopt.schemes.common.climbing import begin_at, new_climb, stretch
 from memopt.schemes.common.seeding import sample_at

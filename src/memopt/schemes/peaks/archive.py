@@ -8,8 +8,9 @@ import numpy as np
 from memopt.core.arrays import Array, copy, squared_distance
 from memopt.core.climb import ROUNDING
 from memopt.core.jit.decorators import phase
-from memopt.core.population import INFEASIBLE, NOBODY, Population
+from memopt.core.population import NOBODY, Population
 from memopt.core.run import Run
+from memopt.core.values import INFEASIBLE
 from memopt.schemes.common.optima import FIRST_ROOM, Optima, zero_column
 from memopt.schemes.common.seeding import sample_at
 from memopt.schemes.peaks.repulsion import Poles
