@@ -1,0 +1,1 @@
+"""All that serves the programs, configs and files of earlier releases."""
