@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from memopt.compat import register_migrations
 from memopt.config import catalogue
 from memopt.config.assembly import Assembly, build, instantiate, mapping
 from memopt.config.catalogue import COMPONENT_GROUPS
@@ -59,6 +60,7 @@ class Job:
 
 def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Sequence[str]) -> Job:
     """`choices` has each group's chosen file, and `overrides` are the user's own words."""
+    register_migrations()
     values = {key: value for key, value in config.items() if key not in _NODES}
     for key in values.keys() - annotations(Settings).keys():
         written = (o for o in overrides if key_of(o).partition(".")[0] == key)

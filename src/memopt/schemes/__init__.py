@@ -1,6 +1,5 @@
 """The papers' loops. Each is plain Python that calls compiled phases."""
 
-from memopt.schemes import released  # noqa: F401  It registers the checkpoints' migrations.
 from memopt.schemes.adaptive_de import Dade, MdePbx
 from memopt.schemes.all_minima import AllMinima
 from memopt.schemes.archive import Archive

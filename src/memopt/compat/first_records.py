@@ -1,12 +1,10 @@
-"""Migrations of the states that released checkpoints hold. Each takes the saved fields."""
-
-from typing import Any
+"""Migrations of the records that checkpoints of 0.1.0 hold."""
 
 import numpy as np
 
 from memopt.core.arrays import Array, Record
 from memopt.core.climb import Climb
-from memopt.core.persistence.snapshot import MIGRATIONS
+from memopt.core.persistence.names import migration
 from memopt.core.population import Population, Solution
 from memopt.core.protocols import Niches
 from memopt.core.search import State
@@ -31,6 +29,7 @@ def _optima(population: Population, solutions: list[Solution]) -> Optima:
     return optima
 
 
+@migration("ArchiveState")
 def _archive(
     population: Population,
     nd: int,
@@ -44,6 +43,7 @@ def _archive(
     )
 
 
+@migration("RestartsState")
 def _restarts(
     population: Population, climb: Climb, multiple: int, optima: list[Solution]
 ) -> RestartsState:
@@ -51,12 +51,14 @@ def _restarts(
     return RestartsState(population, climb, kept, restarts=kept.count, multiple=multiple)
 
 
+@migration("Colony")
 def _colony(
     population: Population, distances: Array, gaps: Array, control: Record, counts: Record
 ) -> ControlState:
     return ControlState(memory=control, distance=np.full(1, control["radius"]), counts=counts)
 
 
+@migration("Atlas")
 def _atlas(rows: dict[str, Array], count: int, typical: float) -> MinimaArchive:
     evaluations, seconds = np.zeros((2, rows["fs"].size))  # They were not kept.
     return MinimaArchive(
@@ -64,6 +66,7 @@ def _atlas(rows: dict[str, Array], count: int, typical: float) -> MinimaArchive:
     )
 
 
+@migration("MinimaState")
 def _minima(
     population: Population,
     inner: State,
@@ -77,24 +80,18 @@ def _minima(
     return state
 
 
-_OF_0_1: dict[str, Any] = {
-    "archive.ArchiveState": _archive,
-    "restarts.RestartsState": _restarts,
-    "refiner.Refiner": Refiner,
-    "spacing.Colony": _colony,
-    "spacing.SpacingState": lambda population, colony, refiner: SpacingState(
-        population, refiner, control=colony
-    ),
-    "peaks.atlas.Ends": lambda xs, fs, isolation, failures: {
-        "xs": xs,
-        "fs": fs,
-        "isolation": isolation,
-        "failures": failures,
-    },
-    "peaks.atlas.Atlas": _atlas,
-    "peaks.PeaksState": lambda population, atlas, survey, spent, fruitless: PeaksState(
-        population, atlas, survey, spent, fruitless
-    ),
-    "peaks.all_minima.MinimaState": _minima,
-}
-MIGRATIONS.update({f"memopt.schemes.{name}": migrate for name, migrate in _OF_0_1.items()})
+@migration("SpacingState")
+def _spacing(population: Population, colony: ControlState, refiner: Refiner) -> SpacingState:
+    return SpacingState(population, refiner, control=colony)
+
+
+@migration("Ends")
+def _ends(xs: Array, fs: Array, isolation: Array, failures: Array) -> dict[str, Array]:
+    return {"xs": xs, "fs": fs, "isolation": isolation, "failures": failures}
+
+
+@migration("PeaksState")
+def _peaks(
+    population: Population, atlas: MinimaArchive, survey: Survey, spent: list[float], fruitless: int
+) -> PeaksState:
+    return PeaksState(population, atlas, survey, spent, fruitless)
