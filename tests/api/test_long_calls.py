@@ -20,7 +20,7 @@ from support import Watched, himmelblau
 from memopt import AskTell, find_optima, minimize, scipy_method
 from memopt.core import InputError, InputWarning
 from memopt.core.jit import disk_cache
-from memopt.local_search.quiet import quietly
+from memopt.local_search.common.quiet import quietly
 
 BOX = [(-2, 2)] * 3
 

@@ -4,7 +4,7 @@ from scipy.stats import ortho_group
 from support import Quadratic, Rosenbrock, climb_from, part, problem_of, run_of
 
 from memopt.core import Real
-from memopt.local_search.folding import fold, unfold
+from memopt.local_search.common.folding import fold, unfold
 from memopt.schemes.common.climbing import stretch
 
 DIM = 8

@@ -16,8 +16,8 @@ from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Positive
 from memopt.core.values import INFEASIBLE
-from memopt.local_search.matrices import check_matrices_fit, factorise, solve_factored
-from memopt.local_search.rescaling import SMALL, rescale
+from memopt.local_search.common.matrices import check_matrices_fit, factorise, solve_factored
+from memopt.local_search.common.rescaling import SMALL, rescale
 
 GRADIENT, LINE, ENDED = range(3)
 FORWARD_STEP, CENTRAL_STEP, SHORTEST_MOVE = 3e-10, 1e-6, 1e-13

@@ -16,8 +16,8 @@ from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit, vectorised
 from memopt.core.parameters import NonNegative, Positive, Range
 from memopt.core.values import INFEASIBLE
-from memopt.local_search.folding import fold, unfold
-from memopt.local_search.matrices import (
+from memopt.local_search.common.folding import fold, unfold
+from memopt.local_search.common.matrices import (
     SMALLEST_VARIANCE,
     ParentDivisor,
     SizeFactor,

@@ -13,8 +13,8 @@ from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive
 from memopt.core.protocols import Region
 from memopt.core.values import INFEASIBLE
+from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.local_search.generated import Generated, Search
-from memopt.local_search.matrices import check_matrices_fit
 
 DIFFERENCE = 1.5e-8  # The step of a finite difference, as a share of the variable,
 LEAST_SIZE = 1e-4  # which counts as at least this share of its scale.

@@ -17,7 +17,7 @@ from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Fraction, SampleSize
 from memopt.core.values import INFEASIBLE
 from memopt.local_search.cmaes import Cmaes, Strategy, sample
-from memopt.local_search.folding import fold
+from memopt.local_search.common.folding import fold
 from memopt.local_search.quadratic_model import Model
 
 FEWEST_POINTS, FEWEST_RANKED = 4, 15  # For a first model, and for judging one.

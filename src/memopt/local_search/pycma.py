@@ -12,8 +12,8 @@ from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import off_the_clock
 from memopt.core.parameters import Positive
-from memopt.local_search.matrices import ParentDivisor, SizeFactor, check_matrices_fit, sizes
-from memopt.local_search.quiet import quietly
+from memopt.local_search.common.matrices import ParentDivisor, SizeFactor, check_matrices_fit, sizes
+from memopt.local_search.common.quiet import quietly
 
 
 @dataclass

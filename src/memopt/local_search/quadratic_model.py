@@ -8,7 +8,7 @@ import numpy as np
 from memopt.core.arrays import Array, copy, dot, fill, rank
 from memopt.core.jit.decorators import component, jit, vectorised
 from memopt.local_search.cmaes import Strategy
-from memopt.local_search.matrices import factorise, solve_factored
+from memopt.local_search.common.matrices import factorise, solve_factored
 
 SPARE = 1.1  # A model needs so many points for each term.
 KEPT = 0.75  # Of the points, the best share is fitted,

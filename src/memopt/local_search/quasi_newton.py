@@ -15,7 +15,7 @@ from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Positive, SampleSize
 from memopt.core.values import INFEASIBLE
-from memopt.local_search.rescaling import LEAST_SHARE, MOST_RESCALINGS, rescale
+from memopt.local_search.common.rescaling import LEAST_SHARE, MOST_RESCALINGS, rescale
 
 GRADIENT, LINE, ENDED = range(3)
 BATCH = 64

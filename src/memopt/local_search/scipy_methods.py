@@ -19,8 +19,8 @@ from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import off_the_clock
 from memopt.core.parameters import Positive
-from memopt.local_search.matrices import check_matrices_fit
-from memopt.local_search.quiet import quietly
+from memopt.local_search.common.matrices import check_matrices_fit
+from memopt.local_search.common.quiet import quietly
 
 UNLIMITED = 2**31 - 1
 

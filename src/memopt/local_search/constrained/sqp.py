@@ -18,6 +18,8 @@ from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive
 from memopt.core.protocols import Region
 from memopt.core.values import INFEASIBLE
+from memopt.local_search.common.matrices import check_matrices_fit
+from memopt.local_search.common.rescaling import MOST_RESCALINGS, rescale
 from memopt.local_search.constrained import quadratic
 from memopt.local_search.constrained.restoration import (
     DIFFERENCE,
@@ -29,8 +31,6 @@ from memopt.local_search.constrained.restoration import (
     restore,
 )
 from memopt.local_search.generated import Generated, Search
-from memopt.local_search.matrices import check_matrices_fit
-from memopt.local_search.rescaling import MOST_RESCALINGS, rescale
 
 FIRST_JACOBIANS = 25  # For reaching the feasible region.
 MOST_ITERATIONS, MOST_TRIES = 500, 8

@@ -13,7 +13,7 @@ from memopt.core.population import Solution
 from memopt.core.run import Run
 from memopt.core.search import Scheme
 from memopt.core.values import INFEASIBLE
-from memopt.local_search.matrices import check_matrices_fit
+from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.optima import neighbour_tree
 from memopt.schemes.common.seeding import uniform_sample

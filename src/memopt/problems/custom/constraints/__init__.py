@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from memopt.core.arrays import Array
+from memopt.local_search.common.rescaling import SMALL
 from memopt.local_search.constrained.restoration import ROUNDING, Limits, Point, restore
-from memopt.local_search.rescaling import SMALL
 from memopt.problems.custom.constraints.projection import Projection, project
 from memopt.problems.custom.constraints.rows import Rows
 from memopt.problems.custom.constraints.structure import examine
