@@ -13,7 +13,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from memopt.problems.graphs.files import read_graph
+from memopt.graph_files.files import read_graph
 
 EDGES = 1_000_000
 FORMS = {  # The header, and each line.

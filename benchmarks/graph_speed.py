@@ -19,10 +19,10 @@ from memopt.config.composing import compose
 from memopt.config.wiring import wire
 from memopt.core.arrays import Array
 from memopt.core.budget import Budget
-from memopt.core.encodings import Partition
 from memopt.core.jit.decorators import phase
 from memopt.core.search import solve
-from memopt.problems.graphs.files import read_graph
+from memopt.encodings.partition import Partition
+from memopt.graph_files.files import read_graph
 
 COLORINGS = {"DSJC500.1": 12, "DSJC250.5": 28, "DSJC500.5": 48}
 CLIQUES = {"C125.9": 34, "keller4": 11, "gen200_p0.9_44": 44, "gen200_p0.9_55": 55}

@@ -8,9 +8,9 @@ from study import run_job
 
 from memopt.core.arrays import Array
 from memopt.core.budget import Budget
-from memopt.core.encodings.packing_board import Board
 from memopt.core.jit.decorators import phase
 from memopt.core.run import Run
+from memopt.encodings.grid.board import Board
 from memopt.local_search import PairClimb
 from memopt.niching import NoNiching
 from memopt.problems import packing

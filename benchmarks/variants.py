@@ -7,10 +7,10 @@ import numpy as np
 
 from memopt.core import BEST, Climb, Evaluator, Run, component
 from memopt.core.arrays import Array, Rng
-from memopt.core.encodings import Bits
 from memopt.core.population import UNMARKED
+from memopt.encodings.bits import Bits
+from memopt.encodings.bits.steepest_descent import Descent
 from memopt.local_search import SteepestDescent
-from memopt.local_search.steepest_descent import Descent
 from memopt.niching import NoNiching
 from memopt.schemes.archive import Archive, ArchiveState
 from memopt.schemes.common.climbing import begin_at, new_climb, start_from, stretch

@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
-from memopt.core.arrays import Array, Rng, copy, fill, hamming, pick
-from memopt.core.encodings import Encoding, Grid, Partition, Real, require
+from memopt.core.arrays import Array, Rng, copy, hamming, pick
+from memopt.core.encodings import Encoding, Real, require
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Fraction, NonNegative
+from memopt.encodings.grid.ssx import Ssx
+from memopt.encodings.partition.gpx import Gpx
 
-_UNPLACED = -1
+__all__ = ["Binomial", "Blx", "Exponential", "Gpx", "NoCrossover", "Pbx", "Sbx", "Ssx", "Uniform"]
 
 
 @jit
@@ -165,61 +167,3 @@ class NoCrossover(NamedTuple):
 
     def cross(self, encoding: Encoding, a: Array, b: Array, child: Array, rng: Rng) -> None:
         copy(a, child)
-
-
-@component
-class Ssx(NamedTuple):
-    """Two-dimensional substring crossover: one-point, along the rows or along the columns."""
-
-    def check(self, encoding: Encoding) -> None:
-        require(encoding, Grid)
-
-    def cross(self, encoding: Grid, a: Array, b: Array, child: Array, rng: Rng) -> None:
-        cut, by_rows = 1 + pick(child.size - 1, rng), rng.random() < 0.5
-        for row in range(encoding.rows):
-            for column in range(encoding.columns):
-                cell = row * encoding.columns + column
-                place = cell if by_rows else column * encoding.rows + row
-                child[cell] = a[cell] if place < cut else b[cell]
-
-
-@component
-class Gpx(NamedTuple):
-    """Greedy partition crossover (Galinier and Hao): the parents in turn give their largest class.
-
-    What no class has covered by the end is placed at random.
-    """
-
-    def check(self, encoding: Encoding) -> None:
-        require(encoding, Partition)
-
-    def cross(self, encoding: Partition, a: Array, b: Array, child: Array, rng: Rng) -> None:
-        sizes, other_sizes = encoding.scratch[0], encoding.scratch[1]
-        fill(sizes, 0)
-        fill(other_sizes, 0)
-        for i in range(child.size):
-            child[i] = _UNPLACED
-            sizes[a[i]] += 1
-            other_sizes[b[i]] += 1
-        for place in range(encoding.k):
-            largest = _largest(sizes[: encoding.k], rng)
-            for i in range(child.size):
-                if a[i] == largest and child[i] == _UNPLACED:
-                    child[i] = place
-                    other_sizes[b[i]] -= 1
-            sizes[largest] = 0
-            a, b, sizes, other_sizes = b, a, other_sizes, sizes
-        for i in range(child.size):
-            if child[i] == _UNPLACED:
-                child[i] = pick(encoding.k, rng)
-
-
-@jit
-def _largest(sizes: Array, rng: Rng) -> int:
-    largest, ties = 0, 0
-    for i in range(sizes.size):
-        if sizes[i] >= sizes[largest]:
-            ties = ties + 1 if sizes[i] == sizes[largest] else 1
-            if pick(ties, rng) == 0:
-                largest = i
-    return largest

@@ -4,9 +4,9 @@ import pytest
 from support import part, run_of
 
 from memopt.core.climb import BEST
+from memopt.graph_files.objects import as_graph
 from memopt.niching import NoNiching
 from memopt.problems import clique, coloring, nk, packing
-from memopt.problems.graphs.objects import as_graph
 from memopt.schemes.common.climbing import new_climb, start_from, stretch
 from memopt.schemes.common.seeding import random_population
 

@@ -5,7 +5,7 @@ import pytest
 
 from memopt.core import InputError
 from memopt.problems import clique, nk, plateau
-from memopt.problems.graphs.graph import random_graph
+from memopt.problems.graphs import random_graph
 
 GRAPH = random_graph(12, 0.8, 0)
 (PLATEAU,), (NK,) = plateau.instances(5), nk.instances(9, 4)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from memopt.core import InputError, InputWarning
-from memopt.problems.graphs.files import read_graph
-from memopt.problems.graphs.graph import random_graph
-from memopt.problems.graphs.greedy import greedy_clique_size, greedy_colouring
-from memopt.problems.graphs.objects import as_graph
+from memopt.graph_files.files import read_graph
+from memopt.graph_files.objects import as_graph
+from memopt.problems.graphs import random_graph
+from memopt.problems.greedy import greedy_clique_size, greedy_colouring
 
 EDGES = [(1, 2), (1, 3), (2, 3), (3, 4), (4, 10), (5, 10), (5, 6), (6, 7), (7, 8), (8, 9)]
 BODY = "".join(f"e {u} {v}\n" for u, v in EDGES)

@@ -8,8 +8,8 @@ from support import job
 from memopt.core import Grid, InputError
 from memopt.core.jit.decorators import phase
 from memopt.crossover import Ssx
+from memopt.encodings.grid.pair_climb import improve_pair
 from memopt.local_search import PairClimb
-from memopt.local_search.pair_climb import improve_pair
 from memopt.mutation import Umd
 from memopt.problems import basins, packing
 

@@ -10,8 +10,8 @@ from memopt.api.arguments import limits_of, seed_of
 from memopt.api.graph_search import GraphSearch, Workers
 from memopt.core.budget import Budget
 from memopt.core.parameters import Count, coerce
-from memopt.problems.graphs.graph import Graph
-from memopt.problems.graphs.objects import as_graph
+from memopt.graph_files.graph import Graph
+from memopt.graph_files.objects import as_graph
 
 
 def color_graph(

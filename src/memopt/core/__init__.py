@@ -1,8 +1,11 @@
 """What every part of memopt builds on. The names below are the ones that extensions may use."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from memopt.core.budget import Budget
 from memopt.core.climb import BEST, MATE, Climb
-from memopt.core.encodings import Bits, Encoding, Grid, Partition, Real
+from memopt.core.encodings import Encoding, Real
 from memopt.core.errors import InputError, InputWarning, Unfit
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component
@@ -22,6 +25,11 @@ from memopt.core.protocols import (
 )
 from memopt.core.run import Run
 from memopt.core.search import State
+
+if TYPE_CHECKING:
+    from memopt.encodings.bits import Bits
+    from memopt.encodings.grid import Grid
+    from memopt.encodings.partition import Partition
 
 __all__ = [
     "BEST",
@@ -55,3 +63,10 @@ __all__ = [
     "Unfit",
     "component",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # The encodings build on this package, so it can load them only on first use.
+    if name not in __all__:
+        raise AttributeError(f"module 'memopt.core' has no attribute {name!r}")
+    return getattr(import_module(f"memopt.encodings.{name.lower()}"), name)

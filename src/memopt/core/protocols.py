@@ -252,16 +252,6 @@ class Region(Protocol):
         """By how much each row may miss."""
 
 
-class Flips(Protocol):
-    """An objective on bits that knows the effect of a flip, for a solution that it tracks."""
-
-    def track(self, x: Array) -> None: ...
-
-    def value_if_flipped(self, x: Array, i: int) -> float: ...
-
-    def flip(self, x: Array, i: int) -> None: ...
-
-
 def offers(part: object, protocol: type) -> bool:
     """As `isinstance` with a runtime protocol, which is too slow for a scheme's loop."""
     return all(hasattr(part, name) for name in members(protocol))

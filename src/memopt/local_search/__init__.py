@@ -1,9 +1,12 @@
 """Local searches."""
 
+from memopt.encodings.bits.clique_tabu import CliqueTabu
+from memopt.encodings.bits.steepest_descent import SteepestDescent
+from memopt.encodings.grid.pair_climb import PairClimb
+from memopt.encodings.partition.tabucol import TabuCol
 from memopt.local_search.axes import Axes
 from memopt.local_search.axis_steps import AxisSteps
 from memopt.local_search.bfgs import Bfgs
-from memopt.local_search.clique_tabu import CliqueTabu
 from memopt.local_search.cmaes import Cmaes
 from memopt.local_search.constrained.sqp import Sqp
 from memopt.local_search.levenberg_marquardt import LevenbergMarquardt
@@ -11,13 +14,10 @@ from memopt.local_search.lines import Lines
 from memopt.local_search.lq_cmaes import LqCmaes
 from memopt.local_search.mts_ls2 import MtsLs2
 from memopt.local_search.none import NoLocalSearch
-from memopt.local_search.pair_climb import PairClimb
 from memopt.local_search.pycma import PyCma
 from memopt.local_search.quasi_newton import QuasiNewton
 from memopt.local_search.scipy_methods import Lbfgsb, NelderMead
 from memopt.local_search.solis_wets import SolisWets
-from memopt.local_search.steepest_descent import SteepestDescent
-from memopt.local_search.tabucol import TabuCol
 from memopt.local_search.xhc import Xhc
 
 __all__ = [

@@ -1,5 +1,6 @@
 """Mutation operators."""
 
+from memopt.encodings.grid.umd import Umd
 from memopt.mutation.bga import Bga
 from memopt.mutation.creep import Creep
 from memopt.mutation.current_to_group_best import CurrentToGroupBest
@@ -8,7 +9,6 @@ from memopt.mutation.differential import Differential
 from memopt.mutation.none import NoMutation
 from memopt.mutation.perturb import Perturb
 from memopt.mutation.polynomial import Polynomial
-from memopt.mutation.umd import Umd
 
 __all__ = [
     "Bga",

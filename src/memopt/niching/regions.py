@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from memopt.core.arrays import Array, Rng
-from memopt.core.encodings import Encoding, Grid, Real, require
+from memopt.core.encodings import Encoding, HasAxes, name_of
+from memopt.core.errors import Unfit
 from memopt.core.jit.decorators import component, phase
 from memopt.core.population import NOBODY, Child, Population
 from memopt.core.protocols import Replacement
@@ -23,17 +24,17 @@ class Regions(Schedule):
     """
 
     def check(self, encoding: Encoding) -> None:
-        require(encoding, Real, Grid)
+        if not hasattr(encoding, "as_box"):
+            raise Unfit(f"it needs axes to divide, and the {name_of(encoding)} encoding has none")
 
-    def niches(self, encoding: Real | Grid, nd: int) -> "Lattice":
-        if isinstance(encoding, Grid):
-            encoding = Real.box(0, len(encoding.board.scores), encoding.rows * encoding.columns)
-        side = (encoding.upper - encoding.lower) / nd
+    def niches(self, encoding: HasAxes, nd: int) -> "Lattice":
+        box = encoding.as_box()
+        side = (box.upper - box.lower) / nd
         density = np.divide(1, side, out=np.zeros_like(side), where=side > 0)
-        last = nd - 1.0 if encoding.bounded else _FARTHEST_CELL
-        regions = min(nd ** int(np.count_nonzero(side)), 2**62) if encoding.bounded else 2**62
+        last = nd - 1.0 if box.bounded else _FARTHEST_CELL
+        regions = min(nd ** int(np.count_nonzero(side)), 2**62) if box.bounded else 2**62
         return Lattice(
-            origin=encoding.lower,
+            origin=box.lower,
             density=density,
             last_cell=last,
             regions=regions,

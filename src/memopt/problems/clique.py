@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from memopt.core.adjacency import Adjacency
 from memopt.core.arrays import Array, fill
 from memopt.core.budget import Budget
-from memopt.core.encodings import Bits
-from memopt.core.encodings.adjacency import Adjacency
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Fraction, Natural
 from memopt.core.problem import Problem, Verdict
-from memopt.problems.graphs.graph import Graph, Vertices, random_graph
-from memopt.problems.graphs.greedy import greedy_colouring
-from memopt.problems.graphs.instances import graph_of_job
+from memopt.encodings.bits import Bits
+from memopt.graph_files.graph import Graph
+from memopt.problems.graphs import Vertices, graph_of_job, random_graph
+from memopt.problems.greedy import greedy_colouring
 
 
 def instances(

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from memopt.core.adjacency import Adjacency
 from memopt.core.arrays import Array
 from memopt.core.budget import Budget
-from memopt.core.encodings import Partition
-from memopt.core.encodings.adjacency import Adjacency
 from memopt.core.errors import InputError
 from memopt.core.jit.decorators import component
 from memopt.core.parameters import Count, Fraction, Natural
 from memopt.core.problem import Problem, Verdict
-from memopt.problems.graphs.graph import Graph, Vertices, random_graph
-from memopt.problems.graphs.greedy import greedy_clique_size, greedy_colouring, squeeze
-from memopt.problems.graphs.instances import graph_of_job
+from memopt.encodings.partition import Partition
+from memopt.graph_files.graph import Graph
+from memopt.problems.graphs import Vertices, graph_of_job, random_graph
+from memopt.problems.greedy import greedy_clique_size, greedy_colouring, squeeze
 
 MOST_CELLS = 200_000_000  # Vertices × colours: the size of TabuCol's tables.
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from memopt.core.arrays import Array, fill
 from memopt.core.budget import Budget
-from memopt.core.encodings import Bits
 from memopt.core.errors import InputError
 from memopt.core.jit.decorators import component
 from memopt.core.parameters import Natural, Range
 from memopt.core.problem import Problem
+from memopt.encodings.bits import Bits
 from memopt.problems.suite import Dimension
 
 

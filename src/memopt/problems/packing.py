@@ -6,13 +6,13 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.budget import Budget
-from memopt.core.encodings import Grid
-from memopt.core.encodings.packing_board import Board
 from memopt.core.errors import InputError
 from memopt.core.jit.decorators import component
 from memopt.core.parameters import Fraction, Natural, Range
 from memopt.core.problem import Problem
-from memopt.problems.text import Line, lines, whole_number
+from memopt.core.text import Line, lines, whole_number
+from memopt.encodings.grid import Grid
+from memopt.encodings.grid.board import Board
 
 LONGEST_SIDE, LARGEST_M = 200, 3000
 LARGEST_SCORE = 50_000_000  # So that all that two cells collect fits in 32 bits.

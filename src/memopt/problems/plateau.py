@@ -6,10 +6,10 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.budget import Budget
-from memopt.core.encodings import Bits
 from memopt.core.jit.decorators import component
 from memopt.core.parameters import Range
 from memopt.core.problem import Answers, Problem, Verdict
+from memopt.encodings.bits import Bits
 
 LENGTH, TOP = 100, 25  # n and p2
 

@@ -11,10 +11,10 @@ from memopt.core.errors import InputError
 from memopt.core.jit.decorators import component
 from memopt.core.parameters import Range
 from memopt.core.problem import Answers, Objective, Problem
+from memopt.core.text import Line, lines
 from memopt.problems import basic
 from memopt.problems.shifted import Shifted
 from memopt.problems.suite import Dimension, chosen
-from memopt.problems.text import Line, lines
 
 # The basic function, and the bound on either side.
 SINGLES = {

@@ -1,1 +1,0 @@
-"""Graphs: from files, from Python objects or generated, and greedy solutions on them."""
