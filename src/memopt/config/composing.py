@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.errors import HydraException
 from hydra.types import RunMode
@@ -15,6 +14,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from memopt.config.catalogue import CONF
+from memopt.config.hydra_private import create_config_search_path
 from memopt.config.loader import Loader
 from memopt.config.overrides import explain, normalise
 from memopt.core.errors import InputError

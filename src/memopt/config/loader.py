@@ -8,11 +8,9 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, cast
 
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.config_repository import IConfigRepository
 from hydra.core.config_search_path import ConfigSearchPath
 from hydra.core.default_element import ResultDefault
-from hydra.core.override_parser.types import Override, QuotedString
+from hydra.core.override_parser.types import Override
 from hydra.errors import MissingConfigException
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import DictConfig, OmegaConf
@@ -20,9 +18,10 @@ from omegaconf import DictConfig, OmegaConf
 from memopt.analysis.records import flatten
 from memopt.config import catalogue, paper, saved
 from memopt.config.catalogue import COMPONENT_GROUPS, CONF, GROUPS, Node
+from memopt.config.hydra_private import BaseLoader, IConfigRepository, empty_override
 
 
-class Loader(ConfigLoaderImpl):
+class Loader(BaseLoader):
     def __init__(self, config_search_path: ConfigSearchPath) -> None:
         super().__init__(config_search_path)
         # Hydra keeps its own schemas in the ConfigStore. A host program's must not reach us.
@@ -30,19 +29,13 @@ class Loader(ConfigLoaderImpl):
         schemas.store = copy.copy(schemas.store)
         schemas.store.repo = {k: v for k, v in schemas.store.repo.items() if _is_hydras(k)}
 
-    def _parse_overrides_and_create_caching_repo(self, *args: Any, **kwargs: Any) -> Any:
-        self._overrides, repo = super()._parse_overrides_and_create_caching_repo(*args, **kwargs)
-        return self._overrides, repo
-
-    def _compose_config_from_defaults_list(
-        self, defaults: list[ResultDefault], repo: IConfigRepository
-    ) -> DictConfig:
+    def merge(self, defaults: list[ResultDefault], repo: IConfigRepository) -> DictConfig:
         files = [
             _File(default, repo) for default in defaults if not _is_hydras(str(default.config_path))
         ]
-        composition = _Composition(files, repo, self._overrides)
+        composition = _Composition(files, repo, self.overrides)
         composition.give_paper_values()
-        config = super()._compose_config_from_defaults_list(defaults, repo)
+        config = super().merge(defaults, repo)
         if not any(file.group for file in files):
             composition.chosen |= saved.restore_context(config, files[-1].folder)
         composition.fill_slots(config)
@@ -56,9 +49,8 @@ def _is_hydras(name: str) -> bool:
 
 class _File:
     def __init__(self, default: ResultDefault, repo: IConfigRepository) -> None:
-        self.loaded = cast(
-            ConfigResult, repo.load_config(str(default.config_path))
-        )  # The copy that Hydra will merge.
+        # This is the very copy that Hydra will merge.
+        self.loaded = cast(ConfigResult, repo.load_config(str(default.config_path)))
         self.group, _, self.choice = str(default.config_path).rpartition("/")
         self.is_global = not default.package
         self.folder = Path(self.loaded.path.partition("://")[2])
@@ -111,10 +103,10 @@ class _Composition:
     def fill_slots(self, config: DictConfig) -> None:
         """A slot that holds a choice's name gets its node. A group's override empties its slots."""
         for key in "scheme", "finish", *COMPONENT_GROUPS:
-            self._fill(config._get_node(key), key)
+            self._fill(_plain(config, key), key)
 
     def _fill(self, node: object, place: str) -> None:
-        if not isinstance(node, DictConfig) or node._is_none() or node._is_interpolation():
+        if not isinstance(node, DictConfig):
             return
         for key, group in _slots(node).items():
             name = self._take_override(f"{place}.{key}")
@@ -123,16 +115,16 @@ class _Composition:
             if isinstance(choice := name or _plain(node, key), str):
                 node[key] = self._node(group, choice, f"{place}.{key}")
         for key in list(node):
-            self._fill(node._get_node(key), f"{place}.{key!s}")
+            self._fill(_plain(node, str(key)), f"{place}.{key!s}")
 
     def _take_override(self, place: str) -> str | None:
-        """The name that the command line gives a slot. Hydra is left nothing of it to merge."""
+        """The name that the command line gives a slot."""
         name = None
         for override in self.overrides:
-            value = None if override.is_sweep_override() else override._value
-            value = value.text if isinstance(value, QuotedString) else value
+            value = override.value()
             if override.key_or_group == place and isinstance(value, str) and "${" not in value:
-                name, override._value = value, {}
+                name = value
+                empty_override(override)
         return name
 
     def _node(self, group: str, choice: str, place: str) -> Node:

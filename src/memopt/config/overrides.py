@@ -16,6 +16,7 @@ from omegaconf import OmegaConf
 
 from memopt.analysis.records import flatten
 from memopt.config.catalogue import GROUPS, choices
+from memopt.config.hydra_private import root_of
 from memopt.core.errors import InputError, suggest
 
 
@@ -38,7 +39,8 @@ def normalise(argument: str) -> str:
         override.is_delete() or override.is_sweep_override() or isinstance(override.value(), str)
     ):
         raise InputError(f"{argument} is not allowed: give one of {', '.join(choices(group))}.")
-    return "+" * (group == "sweep") + argument.lstrip("+")
+    bare = argument.lstrip("+")
+    return f"+{bare}" if group == "sweep" else bare
 
 
 def _quote_letters(argument: str) -> str:
@@ -99,6 +101,6 @@ def explain(error: Exception, overrides: Sequence[str]) -> str:
     node = getattr(error.__cause__, "parent_node", None)
     if refused and node is not None:
         override = next((o for o in overrides if key_of(o) == refused[1]), refused[1])
-        config: Any = OmegaConf.to_container(node._get_root())
+        config: Any = OmegaConf.to_container(root_of(node))
         return unknown_key(override, config)
     return "\n".join(str(error).strip().splitlines()[:8])

@@ -15,7 +15,7 @@ def restore_context(config: DictConfig, folder: Path) -> set[str]:
     )
     hydra = settings.pop("hydra")
     config.merge_with(settings, own)
-    if "%H-%M-%S}" in config.hydra.run._get_node("dir")._value():  # It is still Hydra's default.
+    if "%H-%M-%S}" in str(OmegaConf.to_container(config.hydra.run)):  # It is still Hydra's default.
         config.hydra.merge_with(hydra)
 
     choices, overrides = {}, []

@@ -8,13 +8,12 @@ from argparse import Namespace
 from pathlib import Path
 
 import hydra
-import hydra._internal.hydra
-from hydra._internal.utils import get_args_parser
 from hydra.errors import HydraException
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from memopt.config.catalogue import CONF
+from memopt.config.hydra_private import get_args_parser, use_loader
 from memopt.config.loader import Loader
 from memopt.config.overrides import explain, key_of, normalise
 from memopt.core.errors import InputError
@@ -31,7 +30,7 @@ _USERS_ERRORS = (InputError, HydraException, OmegaConfBaseException, YAMLError, 
 
 def main() -> int:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # So that Hydra raises its errors rather than prints them.
-    vars(hydra._internal.hydra)["ConfigLoaderImpl"] = Loader  # Hydra has no option for this.
+    use_loader(Loader)
     sys.unraisablehook = _resend_interrupt
     try:
         sys.argv[1:] = map(hide_credentials, sys.argv[1:])

@@ -8,11 +8,11 @@ from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
 
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.override_parser.types import Override
 from omegaconf import OmegaConf
 
 from memopt.analysis.records import Record
+from memopt.config.hydra_private import BasicSweeper
 from memopt.config.overrides import explain, shell_words
 from memopt.core.errors import InputError
 from memopt.experiment.plan import CANNOT_COMPOSE, Plan, digest, essence, merged

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from hydra import version
-from hydra._internal.hydra import Hydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
@@ -17,6 +16,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from memopt.config.composing import search_path
+from memopt.config.hydra_private import Hydra
 from memopt.config.overrides import key_of, normalise
 from memopt.core.errors import InputError
 

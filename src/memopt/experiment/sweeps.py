@@ -11,7 +11,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobReturn, JobStatus
 from hydra.types import HydraContext
@@ -19,6 +18,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from memopt.analysis.records import ARTIFACTS, JOB, Record, setting
 from memopt.config.assembly import instantiate
+from memopt.config.hydra_private import Callbacks, error_of
 from memopt.config.overrides import shell_words
 from memopt.core.errors import InputError
 from memopt.experiment import slurm
@@ -101,7 +101,7 @@ class Sweep:
             assert result.hydra_cfg
             folder = Path(result.hydra_cfg.hydra.runtime.output_dir)
             if result.status != JobStatus.COMPLETED:
-                self.note_failure(folder, words, str(result._return_value))
+                self.note_failure(folder, words, str(error_of(result)))
             folders[number] = folder if result.status == JobStatus.COMPLETED else None
         self.count += len(jobs)
         return list(folders.values())
@@ -171,7 +171,7 @@ class Sweep:
                 for words in jobs.values()
                 if (begun.get(essence(words)) or [(None, "")])[0][1] != "FINISHED"
             ]
-            more = f"\n  and {len(cut) - 10} more" * (len(cut) > 10)
+            more = f"\n  and {len(cut) - 10} more" if len(cut) > 10 else ""
             raise LauncherFailed(
                 f"The launcher failed: {cause}\n"
                 f"{len(cut)} of its {len(jobs)} jobs did not finish:{''.join(cut[:10])}{more}"
