@@ -10,6 +10,7 @@ from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Count
+from memopt.local_search.common.batch import evaluate_rest, is_between_batches
 
 FAR, NEAR = 6, 2  # The points of one line.
 GOLDEN = (5**0.5 - 1) / 2
@@ -49,16 +50,11 @@ class Axes(NamedTuple):
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         lines, numbers, dim = climb.memory, climb.memory.numbers, climb.reach.size
         while evaluations > 0 and evaluator.is_open() and numbers["lines"] // dim < self.sweeps:
-            done = numbers["evaluated"]
-            if done == 0:
+            if is_between_batches(lines):
                 _lay_line(evaluator.encoding, climb, numbers["lines"] % dim, rng)
-            stop = min(lines.fs.size, done + evaluations)
-            evaluator.evaluate_all(lines.xs[done:stop], lines.fs[done:stop])
-            for k in range(done, stop):
-                climb.offer(lines.xs[k], lines.fs[k])
-            evaluations -= stop - done
-            numbers["evaluated"] = stop % lines.fs.size
-            numbers["lines"] += stop == lines.fs.size
+            evaluations -= evaluate_rest(evaluator, climb, lines, lines.fs.size, evaluations)
+            if is_between_batches(lines):
+                numbers["lines"] += 1
 
 
 @jit

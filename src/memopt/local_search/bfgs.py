@@ -9,31 +9,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from memopt.core.arrays import Array, Record, Rng, copy, dot, fill, new_record
-from memopt.core.climb import BEST, ROUNDING, Climb
+from memopt.core.arrays import Array, Record, Rng, dot, fill, new_record
+from memopt.core.climb import ROUNDING, Climb
 from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Positive
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
+from memopt.local_search.common import descent
+from memopt.local_search.common.batch import evaluate_rest, is_between_batches
+from memopt.local_search.common.descent import ENDED, GRADIENT, LINE, SHORTEST_MOVE, is_blocked
+from memopt.local_search.common.differences import Step, place_probes, rise_and_run
 from memopt.local_search.common.matrices import check_matrices_fit, factorise, solve_factored
 from memopt.local_search.common.rescaling import SMALL, rescale
 
-GRADIENT, LINE, ENDED = range(3)
-FORWARD_STEP, CENTRAL_STEP, SHORTEST_MOVE = 3e-10, 1e-6, 1e-13
+FORWARD, CENTRAL = Step(3e-10, 3e-10), Step(1e-6, 1e3 * ROUNDING)
 RESOLVED = 1e-11  # A probe that changes the value by a lesser share is short enough.
 MOST_TRIES, MOST_ITERATIONS = 7, 2000
-MOST_WALLS = 12  # Lines that run into NaN or a constraint. It would only creep along that edge.
 LONGER = 4  # One move, or one try on a line, is at most so many times as long as the last.
 NEAR_ENOUGH = 1.4  # A step within this factor of the line's estimated minimum is taken.
 BOLDNESS = 1e4  # Updates soon correct a curvature that starts too low, but not one too high.
 
-_COUNTS = ("stage", "sides", "evaluated", "tries", "iterations", "walls")
-_NUMBERS = np.dtype(
-    [(name, np.int64) for name in _COUNTS]
-    + [("has_moved", bool), ("is_resolved", bool)]
-    + [(name, float) for name in ("f", "unit", "length", "longest", "best_f", "pace")]
-)
+_NUMBERS = descent.layout(is_resolved=bool, longest=float)
 
 
 @component
@@ -93,33 +90,23 @@ class Bfgs(NamedTuple):
         )
 
     def begin(self, encoding: Real, climb: Climb) -> None:
-        memory, numbers = climb.memory, climb.memory.numbers
-        for i in range(memory.x.size):
-            memory.x[i], memory.scale[i] = climb.pair.xs[BEST, i], climb.scale(encoding, i)
-        numbers["f"], numbers["pace"] = climb.value(), 0.0
-        numbers["iterations"] = numbers["walls"] = numbers["evaluated"] = 0
-        _forget(memory, 1)
-        if climb.value() == math.inf:
-            numbers["stage"] = ENDED
+        descent.begin(climb)
+        for i in range(climb.reach.size):
+            climb.memory.scale[i] = climb.scale(encoding, i)
 
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         encoding, memory, numbers = evaluator.encoding, climb.memory, climb.memory.numbers
         while evaluations > 0 and evaluator.is_open() and numbers["stage"] != ENDED:
-            done, is_line = numbers["evaluated"], numbers["stage"] == LINE
-            asked = 1 if is_line else numbers["sides"] * memory.x.size
+            is_line = numbers["stage"] == LINE
             if is_line:
                 _ask_line(encoding, memory)
-            elif done == 0:
+            elif is_between_batches(memory):
                 _ask_probes(encoding, memory)
-            stop = min(asked, done + evaluations)
-            evaluator.evaluate_all(memory.xs[done:stop], memory.fs[done:stop])
-            for k in range(done, stop):
-                climb.offer(memory.xs[k], memory.fs[k])
-            evaluations -= stop - done
-            numbers["evaluated"] = stop % asked
+            size = 1 if is_line else numbers["sides"] * memory.x.size
+            evaluations -= evaluate_rest(evaluator, climb, memory, size, evaluations)
             if is_line:
                 self.judge_line(encoding, climb)
-            elif stop == asked:
+            elif is_between_batches(memory):
                 self.aim(encoding, memory)
 
     def aim(self, encoding: Real, memory: Curvature) -> None:
@@ -137,9 +124,8 @@ class Bfgs(NamedTuple):
         if numbers["has_moved"]:
             _update(memory)
         farthest = _newton_direction(encoding, memory)
-        numbers["stage"], numbers["tries"], numbers["best_f"] = LINE, 0, numbers["f"]
         if 0 < farthest < math.inf:
-            numbers["length"] = min(1.0, numbers["longest"] / farthest)
+            descent.begin_line(numbers, min(1.0, numbers["longest"] / farthest))
         else:
             _fail(encoding, memory)
 
@@ -153,37 +139,25 @@ class Bfgs(NamedTuple):
             distance = max(distance, abs(move))
         bend = (f - numbers["f"]) / numbers["unit"] + fall
         ratio = fall / (2 * bend) if bend > 0 else math.inf
-        had_gained, improves = numbers["best_f"] < numbers["f"], f < numbers["best_f"]
-        if improves:
-            numbers["best_f"] = f
-            copy(memory.xs[0], memory.best_x)
-        numbers["tries"] += 1
-        numbers["walls"] += numbers["tries"] == 1 and f >= INFEASIBLE > numbers["f"]
+        had_gained = numbers["best_f"] < numbers["f"]
+        improves = descent.record_try(memory, 0)
         is_near = 1 / NEAR_ENOUGH < ratio < NEAR_ENOUGH or (had_gained and ratio < LONGER)
-        shortest = FORWARD_STEP if numbers["sides"] == 1 else SHORTEST_MOVE
-        is_futile = distance < shortest or abs(fall * numbers["unit"]) < ROUNDING * abs(
-            numbers["f"]
-        )
-        is_last = is_futile or numbers["tries"] == MOST_TRIES
-        if (improves and not (is_near or is_last)) or not (improves or had_gained or is_last):
-            is_wall = f >= INFEASIBLE or not fall > 0
-            numbers["length"] *= 0.25 if is_wall and not improves else max(0.01, min(ratio, LONGER))
-        elif numbers["f"] - numbers["best_f"] > ROUNDING * abs(numbers["f"]):
-            numbers["pace"] = max(numbers["f"] - numbers["best_f"], numbers["pace"] / 4)
-            _take_move(encoding, memory, shortest)
-            if climb.is_hopeless(self.hope * numbers["pace"]):
-                numbers["stage"] = ENDED
+        shortest = FORWARD.of_scale if numbers["sides"] == 1 else SHORTEST_MOVE
+        is_rounding = abs(fall * numbers["unit"]) < ROUNDING * abs(numbers["f"])
+        may_try = not (distance < shortest or is_rounding or numbers["tries"] == MOST_TRIES)
+        is_done = is_near if improves else had_gained
+        if may_try and not is_done:
+            has_parabola = improves or (is_feasible(f) and fall > 0)
+            numbers["length"] *= max(0.01, min(ratio, LONGER)) if has_parabola else 0.25
+        elif descent.has_gained(numbers):
+            _move(encoding, memory, shortest)
+            descent.end_if_hopeless(climb, self.hope)
         else:
             _fail(encoding, memory)
-        if numbers["walls"] == MOST_WALLS or numbers["iterations"] == MOST_ITERATIONS:
+        if numbers["tries"] == 1:
+            descent.end_if_often_infeasible(numbers, f)
+        if numbers["iterations"] == MOST_ITERATIONS:
             numbers["stage"] = ENDED
-
-
-@jit
-def _forget(memory: Curvature, sides: int) -> None:
-    numbers = memory.numbers
-    numbers["stage"], numbers["sides"], numbers["has_moved"] = GRADIENT, sides, False
-    numbers["unit"] = 0.0
 
 
 @jit
@@ -193,42 +167,36 @@ def _fail(encoding: Real, memory: Curvature) -> None:
     numbers["stage"], numbers["has_moved"] = GRADIENT, False
     if numbers["sides"] == 1:
         numbers["sides"] = 2
-        return
-    _forget(memory, 1)
     # Shorter steps can tell more only if these still change the value.
-    if not (
-        numbers["is_resolved"] and rescale(memory.x, memory.scale, encoding.lower, encoding.upper)
-    ):
+    elif numbers["is_resolved"] and rescale(memory.x, memory.scale, encoding.lower, encoding.upper):
+        numbers["sides"], numbers["unit"] = 1, 0.0
+    else:
         numbers["stage"] = ENDED
 
 
 @jit
 def _ask_probes(encoding: Real, memory: Curvature) -> None:
     sides, x = memory.numbers["sides"], memory.x
-    for k in range(sides * x.size):
-        i = k // sides
-        step = CENTRAL_STEP * memory.scale[i]
+    for i in range(x.size):
+        step = CENTRAL.length(x[i], memory.scale[i])
         if sides == 1:  # In a small niche, it need not be shorter than the point's size calls for.
-            step = min(step, FORWARD_STEP * max(memory.scale[i], abs(x[i])))
-        step = max(step, 1e3 * ROUNDING * abs(x[i]))
-        goes_down = k % 2 == 1 if sides == 2 else x[i] + step > encoding.upper[i]
-        copy(x, memory.xs[k])
-        memory.xs[k, i] = encoding.clip(i, x[i] + (-step if goes_down else step))
+            step = min(step, FORWARD.length(x[i], memory.scale[i]))
+        place_probes(encoding, x, i, step, memory.xs[sides * i : sides * (i + 1)])
 
 
 @jit
 def _read_probes(encoding: Real, memory: Curvature) -> float:
     """Fill the gradient, and return its steepest slope that no bound blocks."""
-    sides, xs, fs, steepest = memory.numbers["sides"], memory.xs, memory.fs, 0.0
-    memory.numbers["is_resolved"] = False
-    for i in range(memory.x.size):
-        k, f = sides * i, memory.numbers["f"]
-        is_small = abs(memory.x[i]) < SMALL * memory.scale[i]
-        memory.numbers["is_resolved"] |= is_small and abs(fs[k] - f) > RESOLVED * abs(f)
-        run = xs[k, i] - (xs[k + 1, i] if sides == 2 else memory.x[i])
-        rise = fs[k] - (fs[k + 1] if sides == 2 else memory.numbers["f"])
-        is_wall = abs(rise) > INFEASIBLE > memory.numbers["f"]
-        slope = rise * (memory.scale[i] / run) if run and not is_wall else 0.0
+    numbers, x, xs, fs = memory.numbers, memory.x, memory.xs, memory.fs
+    sides, f, steepest = numbers["sides"], numbers["f"], 0.0
+    numbers["is_resolved"] = False
+    for i in range(x.size):
+        k = sides * i
+        if abs(x[i]) < SMALL * memory.scale[i] and abs(fs[k] - f) > RESOLVED * abs(f):
+            numbers["is_resolved"] = True
+        rise, run = rise_and_run(x, f, i, xs[k : k + sides], fs[k : k + sides])
+        has_left_region = is_feasible(f) and not is_feasible(abs(rise))
+        slope = rise * (memory.scale[i] / run) if run and not has_left_region else 0.0
         memory.gradient[i] = slope if math.isfinite(slope) else 0.0
         if not _is_held(encoding, memory, i):
             steepest = max(steepest, abs(memory.gradient[i]))
@@ -237,8 +205,7 @@ def _read_probes(encoding: Real, memory: Curvature) -> float:
 
 @jit
 def _is_held(encoding: Real, memory: Curvature, i: int) -> bool:
-    bound = encoding.upper[i] if memory.gradient[i] < 0 else encoding.lower[i]
-    return memory.gradient[i] == 0 or (encoding.bounded and memory.x[i] == bound)
+    return memory.gradient[i] == 0 or is_blocked(encoding, memory.x, i, -memory.gradient[i])
 
 
 @jit
@@ -280,17 +247,13 @@ def _ask_line(encoding: Real, memory: Curvature) -> None:
 
 
 @jit
-def _take_move(encoding: Real, memory: Curvature, shortest: float) -> None:
+def _move(encoding: Real, memory: Curvature, shortest: float) -> None:
     numbers, distance = memory.numbers, 0.0
     for i in range(memory.x.size):
         memory.move[i] = (memory.best_x[i] - memory.x[i]) / (memory.scale[i] or 1.0)
         memory.x[i], memory.change[i] = memory.best_x[i], memory.gradient[i]
         distance = max(distance, abs(memory.move[i]))
-    numbers["f"], numbers["longest"] = (
-        numbers["best_f"],
-        max(LONGER * distance, numbers["longest"] / 2),
-    )
-    numbers["stage"], numbers["has_moved"] = GRADIENT, True
-    numbers["iterations"] += 1
+    numbers["longest"] = max(LONGER * distance, numbers["longest"] / 2)
+    descent.record_move(numbers)
     if distance < shortest:
         _fail(encoding, memory)

@@ -15,7 +15,8 @@ from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit, vectorised
 from memopt.core.parameters import NonNegative, Positive, Range
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import INFEASIBLE, is_feasible
+from memopt.local_search.common.batch import evaluate_rest, is_between_batches
 from memopt.local_search.common.folding import fold, unfold
 from memopt.local_search.common.matrices import (
     SMALLEST_VARIANCE,
@@ -96,11 +97,8 @@ class Cmaes(NamedTuple):
     learning_factor: Annotated[float, Range(0.01, 3)] = 1.0
 
     def idle_keys(self) -> dict[str, str]:
-        return (
-            {}
-            if self.stops
-            else dict.fromkeys(("hope", "least_shrinkage"), "it acts with stops=true only")
-        )
+        keys = () if self.stops else ("hope", "least_shrinkage")
+        return dict.fromkeys(keys, "it acts with stops=true only")
 
     def check(self, encoding: Encoding) -> None:
         check_matrices_fit(encoding)
@@ -138,21 +136,15 @@ class Cmaes(NamedTuple):
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         es = climb.memory
         while evaluations > 0 and evaluator.is_open() and not es.numbers["ended"]:
-            done = es.numbers["evaluated"]
-            if done == 0:
+            if is_between_batches(es):
                 sample(evaluator.encoding, es, rng)
-            stop = min(es.fs.size, done + evaluations)
-            evaluator.evaluate_all(es.xs[done:stop], es.fs[done:stop])
-            for k in range(done, stop):
-                climb.offer(es.xs[k], es.fs[k])
-            evaluations -= stop - done
-            es.numbers["evaluated"] = stop % es.fs.size
-            if stop == es.fs.size:
+            evaluations -= evaluate_rest(evaluator, climb, es, es.fs.size, evaluations)
+            if is_between_batches(es):
                 self.conclude(evaluator.encoding, climb, es)
 
     def conclude(self, encoding: Real, climb: Climb, es: Strategy) -> None:
         """Learn from a whole generation."""
-        if self.retreats and climb.value() < INFEASIBLE:
+        if self.retreats and is_feasible(climb.value()):
             _rank_failures(es, climb.pair.xs[BEST])
         _adapt(encoding, es)
         _watch_values(es)
@@ -224,14 +216,15 @@ def sample(encoding: Real, es: Strategy, rng: Rng) -> None:
 def _rank_failures(es: Strategy, best: Array) -> None:
     failure = 0.0
     for f in es.fs:
-        if f >= INFEASIBLE and failure and f != failure:
-            return  # Their values tell the way back.
-        failure = f if f >= INFEASIBLE else failure
+        if not is_feasible(f):
+            if failure and f != failure:
+                return  # Their values tell the way back.
+            failure = f
     for k in range(es.fs.size):
         squared = 0.0
         for i in range(best.size):
             squared += ((es.xs[k, i] - best[i]) / (es.numbers["sigma"] * es.scale[i] or 1.0)) ** 2
-        if es.fs[k] >= INFEASIBLE:
+        if not is_feasible(es.fs[k]):
             es.fs[k] = INFEASIBLE * (1 + math.log1p(squared))
 
 

@@ -10,7 +10,8 @@ from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Count
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
+from memopt.local_search.common.batch import evaluate_rest, is_between_batches
 
 GRID, VERTICES = 8, 3  # The points of one line: evenly spaced, and then from parabolas.
 WINDOWS = 1.0, 0.3, 0.1, 0.03  # The lines of one sweep span one of these shares of the bounds.
@@ -55,30 +56,25 @@ class Lines(NamedTuple):
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         line, numbers, dim = climb.memory, climb.memory.numbers, climb.reach.size
         while evaluations > 0 and evaluator.is_open() and numbers["lines"] // dim < self.sweeps:
-            axis, done = numbers["lines"] % dim, numbers["evaluated"]
+            axis, first = numbers["lines"] % dim, numbers["evaluated"]
             if numbers["asked"] == 0:
                 _lay_grid(evaluator.encoding, climb, axis, rng)
-            stop = min(numbers["asked"], done + evaluations)
-            evaluator.evaluate_all(line.xs[done:stop], line.fs[done:stop])
-            for k in range(done, stop):
-                climb.offer(line.xs[k], line.fs[k])
+            spent = evaluate_rest(evaluator, climb, line, numbers["asked"], evaluations)
+            evaluations -= spent
+            for k in range(first, first + spent):
                 _insert(line, line.xs[k, axis], line.fs[k])
-            evaluations -= stop - done
-            numbers["evaluated"] = stop % numbers["asked"]
-            if stop == numbers["asked"]:
+            if is_between_batches(line):
                 numbers["asked"] = _ask_vertex(line, axis, climb.value())
-                numbers["lines"] += numbers["asked"] == 0
+                if numbers["asked"] == 0:
+                    numbers["lines"] += 1
 
 
 @jit
 def _lay_grid(encoding: Real, climb: Climb, axis: int, rng: Rng) -> None:
     line, x = climb.memory, climb.pair.xs[BEST]
     sweep = line.numbers["lines"] // x.size
-    span = (
-        encoding.width(axis)
-        * WINDOWS[sweep % len(WINDOWS)]
-        * (0.6 + 0.4 * rng.random()) ** min(sweep, 1)
-    )
+    jitter = 0.6 + 0.4 * rng.random()
+    span = encoding.width(axis) * WINDOWS[sweep % len(WINDOWS)] * (jitter if sweep else 1.0)
     first = min(max(x[axis] - span / 2, encoding.lower[axis]), encoding.upper[axis] - span)
     line.numbers["known"], line.numbers["asked"], offset = 0, GRID, rng.random()
     _insert(line, x[axis], climb.value())
@@ -104,13 +100,13 @@ def _ask_vertex(line: Line, axis: int, best: float) -> int:
     for k in range(1, known - 1 if known < places.size else 0):
         left, right = places[k] - places[k - 1], places[k + 1] - places[k]
         is_dip = values[k] < min(values[k - 1], values[k + 1])
-        if is_dip and left > 0 and right > 0 and max(values[k - 1], values[k + 1]) < INFEASIBLE:
+        if is_dip and left > 0 and right > 0 and is_feasible(max(values[k - 1], values[k + 1])):
             falls, rises = values[k - 1] - values[k], values[k + 1] - values[k]
             bend = (falls / left + rises / right) / (left + right)
             shift = (falls / left / bend - left) / 2
-            promise = (
-                values[k] - bend * shift**2 - OPTIMISM * min(falls, rises) * (values[k] > best)
-            )
+            promise = values[k] - bend * shift**2
+            if values[k] > best:
+                promise -= OPTIMISM * min(falls, rises)
             if promise < least and abs(shift) > 0.01 * min(left, right):
                 least, line.xs[0, axis] = promise, places[k] + shift
-    return int(least < best)
+    return 1 if least < best else 0

@@ -15,8 +15,9 @@ from memopt.core.encodings import Encoding, Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Fraction, SampleSize
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
 from memopt.local_search.cmaes import Cmaes, Strategy, sample
+from memopt.local_search.common.batch import evaluate_rest, is_between_batches
 from memopt.local_search.common.folding import fold
 from memopt.local_search.quadratic_model import Model
 
@@ -82,18 +83,15 @@ class LqCmaes(NamedTuple):
         while evaluations > 0 and evaluator.is_open() and not es.numbers["ended"]:
             if wanted[0] == 0:
                 _new_generation(evaluator.encoding, memory, rng)
-            done = es.numbers["evaluated"]
-            stop = min(wanted[0], done + evaluations)
-            evaluator.evaluate_all(es.xs[done:stop], es.fs[done:stop])
-            for k in range(done, stop):
-                climb.offer(es.xs[k], es.fs[k])
+            first = es.numbers["evaluated"]
+            spent = evaluate_rest(evaluator, climb, es, wanted[0], evaluations)
+            evaluations -= spent
+            for k in range(first, first + spent):
                 _remember(memory, k)
-            evaluations -= stop - done
-            es.numbers["evaluated"] = stop
-            if stop == wanted[0] and self.is_ranked(memory):
+            if is_between_batches(es) and self.is_ranked(memory):
                 inner = Climb(climb.pair, climb.reach, es, climb.goal)
                 self.cmaes.conclude(evaluator.encoding, inner, es)
-                wanted[0] = es.numbers["evaluated"] = 0
+                wanted[0] = 0
 
     def is_ranked(self, memory: Assisted) -> bool:
         """Either fill in the generation's values, or ask for half as many evaluations again."""
@@ -104,9 +102,10 @@ class LqCmaes(NamedTuple):
         count = min(model.size(), max(FEWEST_RANKED, min(int(1.2 * done), 3 * es.fs.size // 4)))
         lowest = math.inf
         for k in range(done):
-            lowest = min(lowest, es.fs[k]) if es.fs[k] < INFEASIBLE else -math.inf
+            lowest = min(lowest, es.fs[k]) if is_feasible(es.fs[k]) else -math.inf
         if not (lowest > -math.inf and _kendall(memory, count) >= self.agreement):
             _sort_by_model(memory, done)
+            es.numbers["evaluated"] = done  # The batch grows, and goes on from here.
             memory.wanted[0] = min(es.fs.size, done + (done + 1) // 2)
             return False
         least = math.inf
@@ -148,7 +147,7 @@ def _inject(encoding: Real, memory: Assisted, z: Array) -> None:
 @jit
 def _remember(memory: Assisted, k: int) -> None:
     es, model = memory.strategy, memory.model
-    if es.fs[k] < INFEASIBLE:
+    if is_feasible(es.fs[k]):
         model.counts[0] += 1
         row = model.latest(0)
         model.values[row] = es.fs[k]

@@ -7,9 +7,10 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.protocols import Region
+from memopt.local_search.common.differences import Step
 from memopt.local_search.constrained import quadratic
 
-DIFFERENCE = 1e-7  # The step of a finite difference, as a share of the scale.
+DIFFERENCE = Step(of_scale=1e-7, of_size=1e-11)
 ROUNDING = 2e-14  # Of a constraint's value, as a share of the sum of its terms.
 AIM = 0.01  # The share of its tolerance that an equality is solved to.
 SLOW = 0.6  # A step that leaves more of the violation calls for a new Jacobian.
@@ -36,7 +37,7 @@ class Limits(NamedTuple):
 
 
 def measure(region: Region, x: Array, values: Array, scale: Array) -> Point:
-    steps = np.maximum(DIFFERENCE * scale, 1e-11 * abs(x)) * (scale > 0)
+    steps = np.where(scale > 0, DIFFERENCE.length(x, scale), 0)
     return Point(x, values, region.jacobian(x, values, steps), True)
 
 
@@ -77,8 +78,8 @@ def restore(
         gaps, tolerance = limits.gaps(point.values), region.tolerance(point.x)
         if (gaps <= AIM * tolerance).all() or not np.isfinite(gaps).all():
             break
-        terms = abs(point.jacobian) @ abs(point.x)
-        if is_trusted and (gaps <= np.maximum(tolerance, ROUNDING * terms * (tolerance > 0))).all():
+        rounding = np.where(tolerance > 0, ROUNDING * (abs(point.jacobian) @ abs(point.x)), 0)
+        if is_trusted and (gaps <= np.maximum(tolerance, rounding)).all():
             if (gaps > tolerance).any():
                 return point, True  # The constraint's own rounding allows no better.
             steps_left = 1
@@ -114,9 +115,8 @@ def _newton_step(region: Region, limits: Limits, point: Point, scale: Array) -> 
     broken = np.flatnonzero(((wanted != 0) | (lower == upper)) & (norms > 0))
     units, distances = rows[broken] / norms[broken, None], wanted[broken] / norms[broken]
     hessian = units.T @ units + AIM * min(1, math.hypot(*distances)) * np.eye(rows.shape[1])
-    step = quadratic.solve(rows[count:], lower[count:], upper[count:], hessian, -distances @ units)[
-        0
-    ]
+    bounds = rows[count:], lower[count:], upper[count:]
+    step, _ = quadratic.solve(*bounds, hessian, -distances @ units)
     return np.zeros(rows.shape[1]) if step is None else step
 
 
@@ -137,7 +137,7 @@ def _onto_equalities(region: Region, limits: Limits, point: Point, scale: Array)
 def _broyden(point: Point, x: Array, values: Array, scale: Array) -> Array:
     units = np.where(scale > 0, scale, 1)
     step = (x - point.x) / units
-    if np.linalg.norm(step) < DIFFERENCE * AIM:  # The change would be mostly rounding.
+    if np.linalg.norm(step) < DIFFERENCE.of_scale * AIM:  # The change would be mostly rounding.
         return point.jacobian
     surprise = _finite(values - point.values - point.jacobian @ (x - point.x))
     return point.jacobian + np.outer(surprise, step / units / (step @ step))

@@ -17,7 +17,8 @@ from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive
 from memopt.core.protocols import Region
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
+from memopt.local_search.common.differences import gradient_within
 from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.local_search.common.rescaling import MOST_RESCALINGS, rescale
 from memopt.local_search.constrained import quadratic
@@ -73,7 +74,7 @@ class Sqp(Generated):
             point, _ = restore(region, _limits(region), point, scale, FIRST_JACOBIANS)
             (f,) = yield point.x[None]
             x, has_hope = point.x, True
-            if f < INFEASIBLE:
+            if is_feasible(f):
                 x, has_hope = yield from self._descend(region, climb, point, f, scale)
             if not (has_hope and rescale(x, scale, *region.bounds)):
                 return
@@ -119,7 +120,7 @@ def _probe(
 ) -> Generator[Array, Array, Slopes]:
     """The gradient, from differences in directions that stay feasible."""
     norms = np.linalg.norm(rows, axis=1)
-    reach = NEAR * DIFFERENCE * norms
+    reach = NEAR * DIFFERENCE.of_scale * norms
     is_low, is_high = (-lower < reach) & (norms > 0), (upper < reach) & (norms > 0)
     is_held = is_low & is_high
     while True:
@@ -143,11 +144,10 @@ def _probe(
         leaning = np.minimum(forward, backward) + 0.01 / np.linalg.norm(centre)
         directions = np.vstack([directions + np.outer(leaning, centre), centre])
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    xs = np.array([moved(region, x, DIFFERENCE * tangents @ d, scale) for d in directions])
+    xs = np.array([moved(region, x, DIFFERENCE.of_scale * tangents @ d, scale) for d in directions])
     fs = yield xs
-    steps = ((xs - x)[:, scale > 0] / scale[scale > 0])[fs < INFEASIBLE] @ tangents
-    gradient = np.linalg.lstsq(steps, fs[fs < INFEASIBLE] - f, rcond=1e-6)[0]
-    return Slopes(tangents @ gradient, tangents, rows)
+    moves = (xs - x)[:, scale > 0] / scale[scale > 0]
+    return Slopes(gradient_within(tangents, moves, f, fs), tangents, rows)
 
 
 def _model_step(
@@ -167,16 +167,16 @@ def _search_line(
     length = 1.0
     for _ in range(MOST_TRIES):
         fall = -slope * length
-        if fall <= 10 * ROUNDING * abs(f) or length * abs(step).max() < DIFFERENCE / 1000:
+        if fall <= 10 * ROUNDING * abs(f) or length * abs(step).max() < DIFFERENCE.of_scale / 1000:
             break
         x = moved(region, point.x, length * step, scale)
         trial = Point(x, region.values(x), point.jacobian, True)
-        trial, is_feasible = restore(region, _limits(region), trial, scale, 0)
-        (value,) = (yield trial.x[None]) if is_feasible else (math.inf,)
+        trial, is_restored = restore(region, _limits(region), trial, scale, 0)
+        (value,) = (yield trial.x[None]) if is_restored else (math.inf,)
         if value < f - 1e-4 * fall:
             return trial._replace(is_fresh=False), value
         length *= (
-            min(0.5, max(0.05, fall / (2 * (value - f + fall)))) if value < INFEASIBLE else 0.25
+            min(0.5, max(0.05, fall / (2 * (value - f + fall)))) if is_feasible(value) else 0.25
         )
     return None
 
