@@ -30,7 +30,7 @@ LONGER = 4  # One move, or one try on a line, is at most so many times as long a
 NEAR_ENOUGH = 1.4  # A step within this factor of the line's estimated minimum is taken.
 BOLDNESS = 1e4  # Updates soon correct a curvature that starts too low, but not one too high.
 
-_NUMBERS = descent.layout(is_resolved=bool, longest=float)
+NUMBERS = descent.layout(is_resolved=bool, longest=float)
 
 
 @component
@@ -74,7 +74,7 @@ class Bfgs(NamedTuple):
     def allocate(self, encoding: Real) -> Curvature:
         n = encoding.lower.size
         return Curvature(
-            numbers=new_record(_NUMBERS),
+            numbers=new_record(NUMBERS),
             x=np.zeros(n),
             scale=np.zeros(n),
             best_x=np.zeros(n),

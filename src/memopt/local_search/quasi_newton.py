@@ -25,9 +25,7 @@ FORWARD, CENTRAL = Step(1e-7, 4 * ROUNDING), Step(1e-5, 4 * ROUNDING)
 FINEST_REACH = LEAST_SHARE**MOST_RESCALINGS
 MOST_TRIES, MOST_ITERATIONS = 6, 500
 
-_NUMBERS = descent.layout(
-    probed=np.int64, asked=np.int64, pairs=np.int64, is_bent=bool, slope=float
-)
+NUMBERS = descent.layout(probed=np.int64, asked=np.int64, pairs=np.int64, is_bent=bool, slope=float)
 
 
 @component
@@ -77,7 +75,7 @@ class QuasiNewton(NamedTuple):
         n = encoding.lower.size
         batch = min(BATCH, 2 * n)
         return Descent(
-            numbers=new_record(_NUMBERS),
+            numbers=new_record(NUMBERS),
             x=np.zeros(n),
             best_x=np.zeros(n),
             gradient=np.zeros(n),
