@@ -1,0 +1,2 @@
+# @package _global_
+scheme: {reward: 0.4}

@@ -1,0 +1,73 @@
+"""Calls and jobs that a release began. If one fails, write a migration: users have such files.
+
+Where the arithmetic is that of the machine which saved them, each must ask for the very points that
+its release would. Elsewhere a search soon leaves its log, and only the snapshot can be held to.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from compat import released_cases as cases
+from experiment.forking import forked
+from support import results
+
+SAVED = Path(__file__).parent / "saved"
+ENDS = {r: json.loads((SAVED / r / "ends.json").read_text()) for r in cases.CALLS}
+CHECKS, NOISY_CHECKS = 1, 20  # The most calls by which a resume may know its function again.
+
+
+def pairs(table):
+    return [(release, name) for release, named in table.items() for name in named]
+
+
+def assert_same_points(points, end, checks):
+    assert 0 <= len(points) - end["calls"] <= checks
+    assert cases.digest(points[len(points) - end["calls"] :]) == end["points"]
+
+
+@pytest.mark.parametrize(("release", "name"), [p for p in pairs(cases.CALLS) if p[0] != "0.1.0"])
+def test_a_call_goes_on_as_its_release_would(release, name, tmp_path):
+    case, end = cases.CALLS[release][name], ENDS[release][f"{name}.memopt"]
+    recorder = case.recorder()
+    result = case.make(recorder, shutil.copy(SAVED / release / f"{name}.memopt", tmp_path))
+    checks = NOISY_CHECKS if recorder.noise else CHECKS
+    assert result.success
+    assert result.nfev >= case.stop - 1
+    if end["arithmetic"] == cases.arithmetic():
+        assert_same_points(recorder.points, end, checks)
+        assert (result.get("cost", result.fun), result.x.tolist()) == (end["fun"], end["x"])
+        assert len(result.get("xl", ())) == end["minima"]
+    else:
+        budget = case.arguments.get("max_evals", cases.BUDGET)
+        assert len(recorder.points) <= budget - case.snapshot + checks
+
+
+@pytest.mark.parametrize(("release", "name"), pairs(cases.CALLS))
+def test_the_release_itself_repeated_nothing_but_a_fits_residuals(release, name):
+    """So the test above, which asks for the same calls, shows that no saved value is repeated."""
+    case, end = cases.CALLS[release][name], ENDS[release][f"{name}.memopt"]
+    repeated = case.stop - 1 + end["calls"] - end["unbroken_calls"]
+    assert repeated > 0 if case.kind == "least_squares" else repeated == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("release", "name"), pairs(cases.JOBS))
+def test_a_job_or_a_sweep_goes_on_as_its_release_would(release, name, tmp_path):
+    folder, end = copy_of(release, name, tmp_path), ENDS[release][name]
+    done = forked(folder, "resume=out")
+    assert done.returncode == 0, done.stderr
+    runs, points = results(folder), cases.points_in(folder)
+    assert [run["evaluations"] for run in runs] == [run[1] for run in end["runs"]]
+    if end["arithmetic"] == cases.arithmetic():
+        assert_same_points(points, end, CHECKS)
+        assert list(map(cases.summary, runs)) == end["runs"]
+    elif points:
+        assert len(points) <= end["unbroken_calls"] - cases.JOBS[release][name].snapshot + CHECKS
+
+
+def copy_of(release, name, tmp_path):
+    folder = shutil.copytree(SAVED / release / name, tmp_path / name)
+    shutil.copy(cases.__file__, folder)  # A job imports its objective from the working folder.
+    return folder
