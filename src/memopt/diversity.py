@@ -69,9 +69,9 @@ class Spacing(NamedTuple):
         if not self.radius and not self.dynamic_step:
             keys += ["max_rejects", "reactive"]
             return dict.fromkeys(keys, "with a radius of 0, no offspring is ever too close")
-        return dict.fromkeys(
-            keys * (not self.reactive), "it acts with diversity.reactive=true only"
-        )
+        if self.reactive:
+            return {}
+        return dict.fromkeys(keys, "it acts with diversity.reactive=true only")
 
     def start(self, encoding: Encoding) -> Record:
         control = new_record(_CONTROL)

@@ -67,7 +67,8 @@ def compare(instances: Sequence[tuple[Sample, Sample]]) -> Comparison:
 
 
 def _name(is_binary: bool, is_stratified: bool) -> str:
-    return "stratified " * is_stratified + ("Fisher's exact" if is_binary else "Mann-Whitney")
+    name = "Fisher's exact" if is_binary else "Mann-Whitney"
+    return f"stratified {name}" if is_stratified else name
 
 
 def _chances_of_sums(scores: np.ndarray, drawn: int) -> np.ndarray:

@@ -82,7 +82,9 @@ def heat_map(
         axis.set_ticks(np.arange(len(labels))[::step] + 0.5, list(map(short, labels[::step])))
     if len(columns) * max(map(len, columns)) > 60:
         axes.tick_params("x", labelrotation=90)
-    title = f"{_title(standing)}\ndarker is better" + ", within each row" * by_row
+    title = f"{_title(standing)}\ndarker is better"
+    if by_row:
+        title += ", within each row"
     axes.set(title=title, ylabel=short(keys[0]), xlabel=short(keys[1]))
     axes.invert_yaxis()
     if len(rows) <= 2 * MOST_LABELLED and len(columns) <= MOST_LABELLED:
@@ -207,7 +209,7 @@ def landscape(instance: Instance, variant: str, axes: Axes) -> None:
             axes.imshow(shade.T, shades, aspect="auto", origin="lower", extent=extent, alpha=0.8)
     axes.plot(points[:, 0], points[:, 1], ".", color="C3", clip_on=False)
     is_map = points.shape[1] == 3
-    axes.set(xlabel="x1" + " (lighter is better)" * bool(is_map and grid))
+    axes.set(xlabel="x1 (lighter is better)" if is_map and grid else "x1")
     axes.set(title=f"one run's optima\n{short(variant)}", ylabel="x2" if is_map else "f")
 
 

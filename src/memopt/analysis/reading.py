@@ -21,7 +21,10 @@ def job_folders(roots: Iterable[Path]) -> list[Path]:
     for root in roots:
         if not root.exists():
             raise InputError(f"{root}: there is no such folder.")
-        inside = list(_walk(root)) if root.is_dir() else [root.parent] * (root.name == RESULTS)
+        if root.is_dir():
+            inside = list(_walk(root))
+        else:
+            inside = [root.parent] if root.name == RESULTS else []
         if not inside:
             raise InputError(f"{root} holds no {RESULTS}. Give a job's or a sweep's folder.")
         found |= {folder.resolve(): folder for folder in inside}

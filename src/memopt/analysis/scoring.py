@@ -46,7 +46,8 @@ def count_peaks(xs: Sequence[Array], errors: Array, radius: float, accuracy: flo
     gaps = errors[within]
     count = 0
     while gaps.size:
-        count += bool(gaps[0] >= -accuracy)
+        if gaps[0] >= -accuracy:
+            count += 1
         is_apart = np.linalg.norm(waiting - waiting[0], axis=1) > radius
         waiting, gaps = waiting[is_apart], gaps[is_apart]
     return count

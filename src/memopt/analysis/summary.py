@@ -25,7 +25,7 @@ def summarise(records: Sequence[Record], name: str, values: Record) -> str:
     else:
         subject, rows = "", _value_rows(instances, [published(i, "error") for i in instances])
     title = f"{name} on {first['problem']['name']}: {subject}mean of {runs} run"
-    lines = ["", title + "s" * (runs > 1), *_aligned(rows)]
+    lines = ["", f"{title}s" if runs > 1 else title, *_aligned(rows)]
     if sources:
         lines += ["In brackets: published, for the paper's own settings and budget."]
         lines += [f"  {source}" for source in sources]
@@ -55,7 +55,8 @@ def _value_rows(instances: list[list[Record]], quotes: list[Quote | None]) -> li
         name for name in ("success_rate", "colors", "legal") if name in instances[0][0]["metrics"]
     ]
     has_error = any("error" in instance[0]["metrics"] for instance in instances)
-    rows = [["", "D", "best value", "error" * has_error, *extras, "evaluations", "seconds"]]
+    error_title = "error" if has_error else ""
+    rows = [["", "D", "best value", error_title, *extras, "evaluations", "seconds"]]
     for instance, theirs in zip(instances, quotes, strict=True):
         ours = means(instance)
         best = f"{ours['best_f']:.10g}" if "best_f" in ours else "none"

@@ -34,7 +34,7 @@ def run_job(job: Job, job_file: JobFile, is_resumed: bool = False) -> float:
                 "%d finished runs are kept in %s\nTo go on%s: %s",
                 len(writer.records),
                 writer.results,
-                " with this job" * bool(job_file.fields["sweep"]),
+                " with this job" if job_file.fields["sweep"] else "",
                 shell_words("memopt", f"resume={job_file.folder}"),
             )
             raise

@@ -76,7 +76,9 @@ def _only(path: str, names: list[str]) -> str:
     if not wanted:
         raise InputError(f"{path} is empty: it is an archive of no files.")
     if len(wanted) > 1:
-        shown = ", ".join(f"{name!r:.60}" for name in wanted[:5]) + ", ..." * (len(wanted) > 5)
+        shown = ", ".join(f"{name!r:.60}" for name in wanted[:5])
+        if len(wanted) > 5:
+            shown += ", ..."
         raise InputError(
             f"{path} is an archive of {len(wanted)} files ({shown}). Unpack the one with the graph."
         )

@@ -203,7 +203,8 @@ class Hybrid(NamedTuple):
         blend.weigh(point)
         total = 0.0
         for part in range(10):
-            value = _with_noise(blend.part(part, point), self.noise * (part == 9), self.rng)
+            noise = self.noise if part == 9 else 0.0
+            value = _with_noise(blend.part(part, point), noise, self.rng)
             total += blend.weights[part] * (value + 100 * part)
         return total
 

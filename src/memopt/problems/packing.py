@@ -29,8 +29,8 @@ def instances(
 ) -> list[Problem]:
     """A grid has `x` rows and `y` columns."""
     if path is None:
-        is_scored, sizes = np.random.default_rng(instance_seed).random((2, m + 1, m + 1))
-        scores = (is_scored < ratio) * (sizes * 1_000_000).astype(np.int64)
+        draws, sizes = np.random.default_rng(instance_seed).random((2, m + 1, m + 1))
+        scores = np.where(draws < ratio, (sizes * 1_000_000).astype(np.int64), 0)
         origin: dict[str, Any] = {"ratio": ratio, "instance_seed": instance_seed}
     else:
         (x, y, scores), origin = _read(path), {"path": path}

@@ -103,8 +103,9 @@ class Comb(NamedTuple):
                 badness[order[place]] = place * max(0.0, 1 - self.elite / count)
             place = 0
             for i in by_fitness:
-                badness[i] += place * is_kept[i]
-                place += int(is_kept[i])
+                if is_kept[i]:
+                    badness[i] += place
+                    place += 1
             leaving = badness.argmax()
             is_kept[leaving] = 0
             for i in range(pool.size()):

@@ -45,7 +45,8 @@ def examine(study: Study) -> Findings:
         )
     if standing:
         figure = f"{standing.title} {show(standing.estimates[ranked[0]])}"
-        findings.verdict.append(f"{'Best: ' * (len(names) > 1)}{ranked[0]}, with {figure}.")
+        best = f"Best: {ranked[0]}" if len(names) > 1 else ranked[0]
+        findings.verdict.append(f"{best}, with {figure}.")
     findings.tables.append(results(study, shown))
     if len(shown) < 2:
         return findings
@@ -67,10 +68,10 @@ def _doubts(study: Study, names: list[str], common: list[Instance]) -> list[str]
     doubts, metric = [], study.metric
     cells = [cell for instance in study.instances for cell in instance.cells.values()]
     if (fewest := min(len(cell.runs) for cell in cells)) < ENOUGH_RUNS:
-        doubts.append(
-            f"Too few runs: as few as {fewest} on an instance. Use runs={ENOUGH_RUNS} or more."
-            + f" The score table needs {FEWEST_RUNS}." * (fewest < FEWEST_RUNS and len(names) > 1)
-        )
+        doubt = f"Too few runs: as few as {fewest} on an instance. Use runs={ENOUGH_RUNS} or more."
+        if fewest < FEWEST_RUNS and len(names) > 1:
+            doubt += f" The score table needs {FEWEST_RUNS}."
+        doubts.append(doubt)
     if lacking := sum(len(cell.runs) - len(cell.sample(metric)) for cell in cells):
         doubts.append(f"Runs without {metric} are left out, which flatters the rest: {lacking}.")
     for instance in study.instances:

@@ -77,7 +77,8 @@ def title(study: Study) -> str:
     algorithms = listed(variant.values["algo"] for variant in variants)
     problems = listed(instance.identity["name"] for instance in study.instances)
     keys = listed(key for variant in variants for key in variant.swept if key != "algo")
-    return f"{algorithms} on {problems}" + f": the effect of {keys}" * bool(keys)
+    title = f"{algorithms} on {problems}"
+    return f"{title}: the effect of {keys}" if keys else title
 
 
 def _embed(svg: bytes) -> str:

@@ -57,7 +57,8 @@ class Verdict:
         tests = " and ".join(dict.fromkeys(self.tests[name, other][0].test for other in beaten))
         how = f"Holm-corrected {tests} tests" if self.pairs > 1 else f"the {tests} test"
         how = how.replace("the Fisher", "Fisher")
-        where = f", on these {len(self.instances)} instances together" * (len(self.instances) > 1)
+        count = len(self.instances)
+        where = f", on these {count} instances together" if count > 1 else ""
         p = max(max(self.tests[name, other][1] for other in beaten), 1e-300)
         sign = "=" if len(beaten) == 1 and p > 1e-300 else "≤"
         return (

@@ -36,7 +36,8 @@ class Umd(NamedTuple):
             )
 
     def mutate(self, encoding: Grid, x: Array, rng: Rng) -> None:
-        board, rate = encoding.board, self.min_rate + (self.max_rate - self.min_rate) * rng.random()
+        board = encoding.board
+        rate = self.min_rate + (self.max_rate - self.min_rate) * rng.random()
         board.lay(x)
         for cell in range(x.size):
             if rng.random() < rate:

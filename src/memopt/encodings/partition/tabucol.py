@@ -93,10 +93,8 @@ class TabuCol(NamedTuple):
         n, k = encoding.length, encoding.k
         clashes = np.zeros(n * k + LANES, np.int16 if n < 2**15 else np.int32)  # Small is fast.
         colours, conflicting, places = np.zeros((3, n), np.int32)
-        tabu_until, ties = (
-            np.zeros(n * k + LANES, np.int32),
-            np.zeros(MOST_CANDIDATES * k, np.int64),
-        )
+        tabu_until = np.zeros(n * k + LANES, np.int32)
+        ties = np.zeros(MOST_CANDIDATES * k, np.int64)
         return Tables(
             k, new_record(_NUMBERS), colours, clashes, tabu_until, conflicting, places, ties
         )

@@ -137,7 +137,8 @@ class _Tracker(threading.Thread):
         _, is_traceback, frames = text.rpartition("Traceback (most recent call last):\n")
         lines = [line for line in frames.splitlines() if line[:1].strip()] or [""]
         cause = lines[0 if is_traceback else -1]
-        return f"its process ended with code {code}" + f": {explain(cause, self.uri)}" * bool(cause)
+        ending = f"its process ended with code {code}"
+        return f"{ending}: {explain(cause, self.uri)}" if cause else ending
 
 
 def _out_of_reach() -> dict[str, Any]:

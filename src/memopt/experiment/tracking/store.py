@@ -121,5 +121,7 @@ class Store:
 def _uri_of(file: Path, query: Mapping[str, Any]) -> str:
     """Escaped only if it must be: MLflow makes a stray folder for an escaped name."""
     url = URL.create("sqlite", database=str(file), query=query)
-    plain = f"{_SQLITE}{file}" + f"?{urlencode(query, doseq=True)}" * bool(query)
+    plain = f"{_SQLITE}{file}"
+    if query:
+        plain += f"?{urlencode(query, doseq=True)}"
     return plain if make_url(plain) == url else url.render_as_string()

@@ -22,12 +22,13 @@ def read_konect(source: Source) -> Reading:
     path, header = source.path, _HEADER.match(source.head)
     kind, *counts = header.groups("0") if header else ("sym", "0", "0", "0")
     promised, left, right = map(int, counts)
-    check_size(f"{path}, line 2", left + right * (kind == "bip"), promised)
+    check_size(f"{path}, line 2", left + right if kind == "bip" else left, promised)
     listed = read_edges(split(source), Layout(0, None, (0, 1), is_chosen=True))
     reading = listed._replace(title="KONECT")
     is_numbered = isinstance(listed.names[0], int) and listed.names[0] > 0
     if kind == "bip":
-        reading = _bipartite(path, listed, left * is_numbered, right * is_numbered)
+        sides = (left, right) if is_numbered else (0, 0)
+        reading = _bipartite(path, listed, *sides)
     elif is_numbered and listed.names[-1] <= left:
         ends = np.array(listed.names)[listed.ends] - 1
         reading = Reading("KONECT", range(1, left + 1), ends, listed.warnings)

@@ -31,19 +31,20 @@ def read_matrix_market(source: Source) -> Reading:
 
     # Public files often say `pattern` and have weights, or the reverse, so the entries decide.
     first = next(lines, None)
-    values = len(first.text.split()) - 2 * (not is_dense) if first else int(is_dense)
-    if first and values not in range(is_dense, 3):
+    indices, fewest_values = (0, 1) if is_dense else (2, 0)
+    values = len(first.text.split()) - indices if first else fewest_values
+    if first and not fewest_values <= values <= 2:
         raise first.error("this is no entry of a Matrix Market file.")
     body, listed = [], 0
-    for entries in _entries(
-        source, size_line, [r"\d{1,9}"] * 2 * (not is_dense) + [_VALUE] * values
-    ):
+    for entries in _entries(source, size_line, [r"\d{1,9}"] * indices + [_VALUE] * values):
         body.append(entries)
         listed += entries.count(b"\n")
         check_size(path, n, listed)
     doubt = f"{path} has {listed} entries, and its Matrix Market header promises {promised}."
-    if listed < promised or (is_dense and listed > promised):
-        raise InputError(doubt + " Is it cut off?" * (listed < promised))
+    if listed < promised:
+        raise InputError(f"{doubt} Is it cut off?")
+    if is_dense and listed > promised:
+        raise InputError(doubt)
 
     layout = f"array {_FIELDS[values]} {symmetry}\n{n} {n}"
     if not is_dense:  # An edge has no direction, so the mirror images are not needed.
@@ -66,8 +67,9 @@ def read_matrix_market(source: Source) -> Reading:
 def _read_size(line: Line, is_dense: bool, symmetry: str) -> tuple[int, int]:
     """The vertices and the entries."""
     sizes = [whole(line, field) for field in line.text.split()[:4]]
-    if len(sizes) != 3 - is_dense or min(sizes) < 0 or sizes[0] < 1:
-        raise line.error(f"a Matrix Market size is `ROWS COLUMNS{' ENTRIES' * (not is_dense)}`.")
+    form = "ROWS COLUMNS" if is_dense else "ROWS COLUMNS ENTRIES"
+    if len(sizes) != len(form.split()) or min(sizes) < 0 or sizes[0] < 1:
+        raise line.error(f"a Matrix Market size is `{form}`.")
     n, where = sizes[0], f"{line.path}, line {line.number}"
     check_size(where, max(sizes[:2]), 0 if is_dense else sizes[2])
     if n != sizes[1]:

@@ -57,8 +57,8 @@ def _read_header(line: Line) -> tuple[int, int, slice]:
         raise line.error("a graph has 1 vertex or more.")
     check_size(f"{line.path}, line {line.number}", numbers[0], numbers[1])
     has_size, has_weights, has_edge_weights = map(int, form)
-    before = has_size + has_weights * max([1, *numbers[3:]])
-    return numbers[0], numbers[1], slice(before, None, 1 + has_edge_weights)
+    weights = max([1, *numbers[3:]]) if has_weights else 0
+    return numbers[0], numbers[1], slice(has_size + weights, None, 1 + has_edge_weights)
 
 
 def _read_neighbours(line: Line, fields: list[str], n: int) -> list[int]:

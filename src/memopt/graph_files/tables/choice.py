@@ -66,8 +66,9 @@ def _refuse_other_matrix(table: Table) -> None:
     is_binary = width > 2 and values <= {"0", "1", ""} and zeros > 1
     is_weighted = width > 3 and ((3 * loops >= len(rows) and zeros >= len(rows)) or has_diagonal)
     if is_weighted or (is_binary and (width > 3 or loops > 1)) or _has_margins(table):
+        height = len(rows) if table.is_whole else f"{len(rows)}+"
         raise InputError(
-            f"{table.path} looks like a matrix, with {len(rows)}{'+' * (not table.is_whole)} rows "
+            f"{table.path} looks like a matrix, with {height} rows "
             f"of up to {width} cells. An adjacency matrix is square, with the same labels for rows "
             f"and columns, and no totals or remarks. {IF_EDGES}"
         )

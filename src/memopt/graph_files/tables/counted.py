@@ -140,7 +140,9 @@ def _is_evidence(listed: Reading) -> bool:
 
 
 def _doubt(table: Table, counts: Counts, listed: Reading) -> str:
-    promised = f"{counts.vertices} vertices" + f" and {counts.edges} edges" * bool(counts.edges)
+    promised = f"{counts.vertices} vertices"
+    if counts.edges:
+        promised += f" and {counts.edges} edges"
     span = f", from {listed.names[0]!r:.40} to {listed.names[-1]!r:.40}" if listed.names else ""
     return (
         f"{table.path} starts with a count of {promised}, but has {len(listed.ends)} edges "

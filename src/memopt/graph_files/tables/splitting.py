@@ -53,7 +53,8 @@ class _Splitter:
             return False
         if dialect.delimiter == " " and "\t" in text and not dialect.is_numbered:
             return False
-        marks = "".join(mark for mark in "#%" + "cC" * dialect.is_numbered if mark in text)
+        comment_marks = "#%cC" if dialect.is_numbered else "#%"
+        marks = "".join(mark for mark in comment_marks if mark in text)
         return not (marks and re.search(rf'\n[ \t]*"?[{marks}]', "\n" + text))
 
     def _all_at_once(self, text: str) -> list[Row]:
@@ -125,7 +126,8 @@ class _Splitter:
         """A line that was added by hand may have another delimiter than the rest."""
         dialect = self.dialect
         if dialect.delimiter == " ":
-            is_odd = len(row) != dialect.width or row[0][-1] in "," + ";" * dialect.is_numbered
+            others = ",;" if dialect.is_numbered else ","
+            is_odd = len(row) != dialect.width or row[0][-1] in others
             is_odd = is_odd and bool(re.search("[,;\t]", line.text.strip()))
         else:
             is_odd = len(row) == 1
