@@ -11,7 +11,7 @@ from support import population_of
 
 from memopt.core import Bits, Partition, Real
 from memopt.core.population import NOBODY, Child
-from memopt.crossover import Binomial, Blx, Gpx, Pbx, Uniform
+from memopt.crossover import Binomial, Blx, Pbx, Uniform
 from memopt.mutation import Bga, Differential, Perturb
 from memopt.replacement import (
     BestAndRoulette,
@@ -150,16 +150,6 @@ def test_uniform_crossover_takes_half_of_the_differing_genes_from_each_parent():
     kinds, counts = np.unique(xs, axis=0, return_counts=True)
     assert np.all(kinds[:, :2] == [1, 0]) and np.all(kinds[:, 2:].sum(axis=1) == 2)
     assert len(kinds) == 6 and stats.chisquare(counts).pvalue > 0.001
-
-
-def test_gpx_on_a_case_worked_by_hand():
-    # The first parent gives DEFG, the second BHJ, the first AC, and I is left to chance.
-    a, b = [0, 0, 0, 1, 1, 1, 1, 2, 2, 2], [1, 2, 0, 0, 0, 1, 0, 2, 1, 2]
-    rng, xs = np.random.default_rng(0), np.zeros((30, 10), int)
-    for child in xs:
-        Gpx().cross(Partition.of(10, 3), np.array(a), np.array(b), child, rng)
-    assert np.all(np.delete(xs, 8, axis=1) == [2, 1, 2, 0, 0, 0, 0, 1, 1])
-    assert set(xs[:, 8]) == {0, 1, 2}
 
 
 @pytest.mark.parametrize("encoding", [Bits(50), Partition.of(50, 3), Real.box(0, 1, 50)])

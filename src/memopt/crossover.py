@@ -165,5 +165,8 @@ class Uniform(NamedTuple):
 class NoCrossover(NamedTuple):
     """The child is a copy of its first parent."""
 
+    def check(self, encoding: Encoding) -> None:
+        """Any will do, as a copy is as valid as its parent."""
+
     def cross(self, encoding: Encoding, a: Array, b: Array, child: Array, rng: Rng) -> None:
         copy(a, child)

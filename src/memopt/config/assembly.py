@@ -1,6 +1,8 @@
 """Building the classes that nodes name, each with the components that it asks for."""
 
+import copy
 import inspect
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from pkgutil import resolve_name
@@ -9,13 +11,15 @@ from typing import Any, get_args
 from memopt.config import catalogue
 from memopt.config.catalogue import COMPONENT_GROUPS
 from memopt.config.overrides import key_of
-from memopt.core.errors import InputError, Unfit
+from memopt.core.encodings import name_of
+from memopt.core.errors import InputError, InputWarning, Unfit
 from memopt.core.parameters import annotations, checked
 from memopt.core.problem import Problem
 from memopt.core.protocols import members
 
 Config = Mapping[str, Any]
 Target = Callable[..., Any]
+_SETTING_GENES = ("crossover", "mutation", "local_search")
 # Built-in files have gained these since the first release. A class that a user has put in such a
 # file's `_target_` need not have them.
 NEWER_KEYS = {
@@ -87,6 +91,7 @@ class Assembly:
         self.title = f"algo={choices['algo']} on problem={choices.get('problem')}"
         self.words = {key_of(override): override.lstrip("+") for override in overrides}
         self.built: dict[str, Any] = {}  # By their keys, such as `scheme.descent`.
+        self.is_trial = False  # Of a choice that might be offered. A trial warns of nothing.
 
     def groups(self) -> list[str]:
         return [key for key in self.built if key in COMPONENT_GROUPS]
@@ -130,21 +135,47 @@ class Assembly:
         if group is None:
             return self.node(config, key)
         try:
-            return self.node(config, key, protocol)
+            part = self.node(config, key, protocol)
+            doubt = self._doubt(part, group)
         except Unfit as reason:
-            name = self.choices.get(key) or config[key]["_target_"]
-            fitting = [c for c in catalogue.choices(group) if self._fits(group, c, protocol)]
-            raise InputError(
-                f"{self.words.get(key, f'{key}={name}')} does not fit {self.title}: {reason}.\n"
-                f"These fit: {', '.join(fitting) or 'none of those built in'}."
-            ) from None
+            message = self._misfit(config, key, group, protocol, "does not fit", reason)
+            raise InputError(message) from None
+        if doubt and not self.is_trial:
+            message = self._misfit(config, key, group, protocol, "may not fit", doubt)
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return part
+
+    def _doubt(self, part: object, group: str) -> str | None:
+        """An operator with no `check` is taken to set genes one by one, as `uniform` does."""
+        if group not in _SETTING_GENES or hasattr(part, "check"):
+            return None
+        for encoding in (problem.encoding for problem in self.problems):
+            name = name_of(encoding)
+            risk = f"it has no check(encoding), and may break solutions of the {name} encoding"
+            if not hasattr(encoding, "has_independent_genes"):  # Releases up to 0.2.0 never asked.
+                return f"{risk}, which has no method has_independent_genes()"
+            if not encoding.has_independent_genes():
+                raise Unfit(f"{risk}, whose genes depend on each other")
+        return None
+
+    def _misfit(
+        self, config: Config, key: str, group: str, protocol: object, verb: str, reason: object
+    ) -> str:
+        name = self.choices.get(key) or config[key]["_target_"]
+        fitting = [c for c in catalogue.choices(group) if self._fits(group, c, protocol)]
+        return (
+            f"{self.words.get(key, f'{key}={name}')} {verb} {self.title}: {reason}.\n"
+            f"These fit: {', '.join(fitting) or 'none of those built in'}."
+        )
 
     def _fits(self, group: str, choice: str, protocol: object) -> bool:
+        trial = copy.copy(self)
+        trial.built, trial.is_trial = dict(self.built), True
         try:
-            self.node({group: catalogue.default_node(group, choice)}, group, protocol)
+            part = trial.node({group: catalogue.default_node(group, choice)}, group, protocol)
+            return trial._doubt(part, group) is None
         except InputError:
             return False
-        return True
 
 
 def _require_methods(component: object, protocol: object) -> None:

@@ -12,7 +12,13 @@ from memopt.core.jit.decorators import component
 
 
 class Encoding(Protocol):
-    """A solution is a flat array, whose length and type the encoding sets."""
+    """A solution is a flat array, whose length and type the encoding sets.
+
+    What serves every encoding makes solutions only by copying, `sample` and `redraw`. An
+    encoding should also have `has_independent_genes()`: whether each gene may take any of its
+    values whatever the others are, as in bits but not in a permutation. Only then does an operator
+    without a `check` fit it.
+    """
 
     def blank(self, count: int) -> Array:
         """Room for `count` solutions, one a row."""
@@ -21,7 +27,7 @@ class Encoding(Protocol):
         """Make `x` a random starting solution."""
 
     def redraw(self, x: Array, i: int, rng: Rng) -> None:
-        """Give one gene another value."""
+        """Give gene `i` another value, and change others only as far as `x` must stay valid."""
 
     def distance(self, a: Array, b: Array) -> float: ...
 
@@ -67,6 +73,9 @@ class Real(NamedTuple):
 
     def diameter(self) -> float:
         return self.distance(self.lower, self.upper)
+
+    def has_independent_genes(self) -> bool:
+        return True
 
     def as_box(self) -> "Real":
         return self

@@ -13,6 +13,9 @@ from memopt.core.jit.decorators import component
 class NoLocalSearch(NamedTuple):
     """It leaves every solution as it is."""
 
+    def check(self, encoding: Encoding) -> None:
+        """Any will do, as nothing changes."""
+
     def allocate(self, encoding: Encoding) -> int:
         return 0
 

@@ -40,6 +40,9 @@ class Xhc(NamedTuple):
     offspring: Count
     survivors: Annotated[int, Range(1, 2)]
 
+    def check(self, encoding: Encoding) -> None:
+        """Any will do, as only the crossover makes solutions, and it is checked itself."""
+
     def allocate(self, encoding: Encoding) -> Brood:
         elite = Population.blank(encoding, self.survivors)
         return Brood(np.zeros(1, np.int64), elite, encoding.blank(1)[0])

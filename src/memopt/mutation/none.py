@@ -14,6 +14,9 @@ class NoMutation(NamedTuple):
 
     probability: Fraction = 0.0
 
+    def check(self, encoding: Encoding) -> None:
+        """Any will do, as nothing changes."""
+
     def idle_keys(self) -> dict[str, str]:
         return {"probability": "there is no mutation"}
 

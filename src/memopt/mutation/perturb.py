@@ -23,6 +23,9 @@ class Perturb(NamedTuple):
     probability: Fraction
     strength: Share
 
+    def check(self, encoding: Encoding) -> None:
+        """Any will do, as its `redraw` keeps a solution valid."""
+
     def mutate(self, encoding: Encoding, x: Array, rng: Rng) -> None:
         wanted = max(1, int(self.strength * x.size + 0.5))
         for i in range(x.size):

@@ -29,3 +29,6 @@ class Bits(NamedTuple):
 
     def diameter(self) -> float:
         return float(self.length)
+
+    def has_independent_genes(self) -> bool:
+        return True

@@ -40,5 +40,8 @@ class Grid(NamedTuple):
     def diameter(self) -> float:
         return float(self.rows * self.columns)
 
+    def has_independent_genes(self) -> bool:
+        return True
+
     def as_box(self) -> Real:
         return Real.box(0, len(self.board.scores), self.rows * self.columns)

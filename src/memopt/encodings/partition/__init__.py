@@ -44,3 +44,6 @@ class Partition(NamedTuple):
     def diameter(self) -> float:
         """The paper's |V|. It bounds the distance, and does not change with k."""
         return float(self.length)
+
+    def has_independent_genes(self) -> bool:
+        return True
