@@ -29,7 +29,10 @@ def race(seed: int) -> Scores:
     suites = {"missions": own_missions, "cec2017": cec2017}
     for suite in suites if seed % 2 else ["missions"]:
         for _, fun, bounds in suites[suite]():
-            yield suite, wins(*(best_of(s, Counted(fun, bounds, EVALUATIONS), seed) for s in solvers))
+            yield (
+                suite,
+                wins(*(best_of(s, Counted(fun, bounds, EVALUATIONS), seed) for s in solvers)),
+            )
 
 
 def model(instance: int) -> Scores:

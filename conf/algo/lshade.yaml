@@ -14,5 +14,7 @@ scheme:
     spread: 0.1
   members_per_variable: 18  # r^Ninit
   most_members: 1000  # Our own limit.
+  # For a child that a diversity control wants mutated. The paper has none.
+  last_resort: {_target_: memopt.mutation.Perturb, probability: 1, strength: 0.1}
 paper:
   binomial: {rate: 0.5}

@@ -10,5 +10,11 @@ paper:
     descent: levenberg_marquardt
     restart_descent: {_target_: memopt.local_search.LevenbergMarquardt, damping: 0.3, hope: 3}
     descent_share: 3
+    # Each of the usual starts is followed by two that suit a model's parameters.
+    descent_starts: [
+      sample, small_sample, redrawn, sample, small_sample, redrawn, member, small_sample, redrawn,
+      log_sample, small_sample, redrawn, hop, small_sample, redrawn,
+      sample, small_sample, redrawn, sample, small_sample, redrawn, member, small_sample, redrawn,
+      sample, small_sample, redrawn, hop, small_sample, redrawn]
     race_share: 0  # Many short descents do its work.
   all_minima: {descent: levenberg_marquardt, polish: bfgs}

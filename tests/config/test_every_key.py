@@ -91,6 +91,8 @@ def other_values(value):
         return [not value]
     if isinstance(value, str):
         return ["none", "simple"]
+    if isinstance(value, list):
+        return [[item] for item in dict.fromkeys(value)]
     near = [value * 2, value / 2, value + 1] if value else []
     return [v for v in [*near, 0.5, 2, 1, 0, 10, 1e-3, 1e3, 1e-12] if v != value]
 

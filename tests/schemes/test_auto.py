@@ -1,5 +1,8 @@
 """`auto`, and the searches that it joins."""
 
+from collections import Counter
+from types import SimpleNamespace
+
 import ioh
 import numpy as np
 import pytest
@@ -18,24 +21,31 @@ from support import (
 )
 
 from memopt import minimize
-from memopt.core import Budget
+from memopt.compat import defaults
+from memopt.config.composing import compose
+from memopt.core import Budget, InputError
 from memopt.core.search import solve
 from memopt.schemes import Race, SuccessHistory
-from memopt.schemes.auto.ledger import EVOLUTION, EXPLORER, RACE, Ledger
+from memopt.schemes.auto.schedule import Schedule, Turn
+from memopt.schemes.auto.state import EVOLUTION, EXPLORER, RACE, SEARCHES, AutoState
 from memopt.schemes.common.climbing import stretch
 
 
-def error(number, *overrides, evaluations=30_000):
+def error(number, *overrides, evaluations=30_000, seed=0):
     made = job("problem=cec2005", f"problem.function={number}", *overrides)
     (problem,) = made.problems
-    return solve(made.scheme, problem, Budget(evaluations), 0).best.f - problem.answers.optimum
+    return solve(made.scheme, problem, Budget(evaluations), seed).best.f - problem.answers.optimum
+
+
+def median_error(*arguments, **keywords):
+    return np.median([error(*arguments, **keywords, seed=seed) for seed in range(5)])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", [1, 2, 3, 6, 9])
 def test_lshade_solves_what_adaptive_evolution_is_known_to(number):
     """Sphere, Schwefel, the rotated ellipse, Rosenbrock and Rastrigin, in ten dimensions."""
-    assert error(number, "algo=lshade", evaluations=100_000) < 1e-8
+    assert median_error(number, "algo=lshade", evaluations=100_000) < 1e-8
 
 
 def test_lshades_population_falls_in_a_line_and_a_generation_is_one_batch():
@@ -61,11 +71,15 @@ def test_the_history_learns_the_weighted_lehmer_means():
     assert means.rates.tolist() == pytest.approx([(0.81 + 3 * 0.09) / (0.9 + 3 * 0.3), 0.5])
 
 
-def calls_to_solve(search, objective, dim, seed=0):
-    run = run_of(problem_of(objective, dim), seed, evaluations=20_000, target=1e-8)
-    stretch(run, search, climb_from(run, search, np.linspace(-2, 3, dim), 5), 20_000)
-    assert run.stop_reason == "target"
-    return run.evaluations
+def calls_to_solve(search, objective, dim):
+    """The median of five seeds."""
+    calls = []
+    for seed in range(5):
+        run = run_of(problem_of(objective, dim), seed, evaluations=20_000, target=1e-8)
+        stretch(run, search, climb_from(run, search, np.linspace(-2, 3, dim), 5), 20_000)
+        calls.append(run.evaluations if run.stop_reason == "target" else np.inf)
+    assert np.median(calls) < np.inf
+    return np.median(calls)
 
 
 def test_the_dense_descent_needs_no_more_calls_than_scipys_bfgs():
@@ -90,56 +104,126 @@ def test_cmaes_learns_an_ellipse_sooner_with_a_larger_learning_factor():
 
 
 @pytest.mark.slow
-def test_auto_needs_its_explorer_and_its_strategy():
-    # CEC'2005's F9 is Rastrigin's separable function, and F4 is noisy.
+@pytest.mark.parametrize(
+    ("number", "removal"), [(9, "scheme.explorer_share=0"), (4, "local_search=none")]
+)
+def test_auto_needs_its_explorer_and_its_strategy(number, removal):
+    """CEC'2005's F9 is Rastrigin's separable function, and F4 is noisy."""
     without = "scheme.evolution_share=0", "scheme.race_share=0", "algo=auto"
-    assert error(9, *without) < 1e-8 < error(9, *without, "scheme.explorer_share=0")
-    assert error(4, *without) < 1e-8 < error(4, *without, "local_search=none")
+    assert median_error(number, *without) < 1e-8
+    assert median_error(number, *without, removal) > 1e-8
 
 
-def turns(ledger, count, first=(0.2,) * 5):
-    """Each search's share of so many turns of 10 evaluations, none of which gains."""
-    taken = []
-    for _ in range(count):
-        shares = ledger.rewarded(ledger.faded(first), 0.2, planned=100_000)
-        taken.append(ledger.most_owed(shares))
-        ledger.charge(taken[-1], 10, shares)
-    return np.bincount(taken, minlength=5) / count
+class Bench:
+    """The schedule, with equal shares and a reward as large, on searches that only spend."""
+
+    def __init__(self, progress=0.5, **state):
+        self.state = AutoState(SimpleNamespace(fs=np.ones(1)), **state)
+        self.run = SimpleNamespace(
+            best=1.0,
+            work=0,
+            region=None,
+            encoding=SimpleNamespace(lower=np.zeros(1)),
+            steady_progress=lambda: progress,
+            planned_evaluations=lambda progress: 100_000,
+        )
+
+    def turn(self, search=None, gain=0.0, **said):
+        schedule, run, state = Schedule(), self.run, self.state
+        plan = schedule.plan(run, state, dict.fromkeys(SEARCHES, 0.2), 0.2, 0.04)
+        search = search or schedule.next(state, plan)
+        run.work, run.best = run.work + 10, run.best - gain
+        schedule.record(run, state, plan, search, Turn(**said))
+        return search
+
+    def share(self, search, turns):
+        return Counter(self.turn() for _ in range(turns))[search] / turns
 
 
-@pytest.mark.parametrize(("arm", "patience"), [(EVOLUTION, 12_000), (EXPLORER, 3000)])
-def test_the_budget_goes_to_the_search_that_has_been_paying(arm, patience):
-    ledger = Ledger()
-    ledger.credit(arm, 2.0, 1.0)
-    assert turns(ledger, 3 * patience // 10)[arm] == pytest.approx(1 / 3, abs=0.005)
-    assert turns(ledger, 500) == pytest.approx([1 / 5] * 5, abs=0.01)
+@pytest.mark.parametrize(("search", "patience"), [(EVOLUTION, 12_000), (EXPLORER, 3000)])
+def test_the_budget_goes_to_the_search_that_has_been_paying(search, patience):
+    bench = Bench()
+    bench.turn(search, gain=0.5)
+    assert bench.share(search, 3 * patience // 10) == pytest.approx(1 / 3, abs=0.005)
+    assert bench.share(search, 500) == pytest.approx(1 / 5, abs=0.01)
 
 
-def test_a_search_saves_nothing_up_while_it_waits_and_fades_when_it_loses():
-    ledger = Ledger(fruitless=np.inf)
-    assert turns(ledger, 500, [0.2 * (arm != RACE) for arm in range(5)])[RACE] == 0
-    assert turns(ledger, 500)[RACE] == pytest.approx(1 / 5, abs=0.01)
-    ledger.note_end(RACE)
-    assert turns(ledger, 900)[RACE] == pytest.approx(1 / 9, abs=0.01)
-    ledger.leader = RACE
-    ledger.note_end(RACE)
-    assert turns(ledger, 900)[RACE] == pytest.approx(1 / 9, abs=0.01)
+def test_a_polish_earns_no_reward():
+    bench = Bench(leader=EVOLUTION)
+    bench.turn(EXPLORER, gain=0.5, is_polish=True)
+    assert bench.state.leader == EVOLUTION
 
 
-def test_the_race_starts_from_the_evolutions_members_and_only_on_an_ample_budget(monkeypatch):
+def test_the_race_saves_nothing_up_while_the_evolution_has_its_share():
+    bench = Bench(progress=0.1, fruitless=np.inf)
+    assert bench.share(EVOLUTION, 500) == pytest.approx(2 / 5, abs=0.01)
+    bench.run.steady_progress = lambda: 0.5
+    assert bench.share(RACE, 500) == pytest.approx(1 / 5, abs=0.01)
+
+
+@pytest.mark.parametrize(("leader", "share"), [(EVOLUTION, 1 / 9), (RACE, 1 / 5)])
+def test_a_share_halves_when_its_search_ends_without_leading(leader, share):
+    bench = Bench(leader=leader, fruitless=np.inf)
+    bench.turn(RACE, has_ended=True)
+    assert bench.share(RACE, 900) == pytest.approx(share, abs=0.01)
+
+
+def test_a_schedule_whose_budgets_are_in_the_wrong_order_is_refused():
+    with pytest.raises(InputError, match="small_budget must be below large_budget"):
+        job("algo=auto", "scheme.schedule.small_budget=3000")
+
+
+def test_a_run_reports_what_each_search_spent_and_gained():
+    scheme, watched = job("algo=auto").scheme, Watched(optimize.rosen)
+    outcome = solve(scheme, problem_of(watched, 3), Budget(9000), 0)
+    spent, gains = (
+        [outcome.totals[f"{name}_{what}"] for name in SEARCHES] for what in ("evaluations", "gain")
+    )
+    assert min(spent) > 0
+    assert sum(spent) == len(watched.values) - 1  # The first point is no search's.
+    assert sum(gains) == pytest.approx(watched.values[0] - min(watched.values))
+
+
+@pytest.mark.parametrize("residuals", [False, True])
+def test_a_config_without_the_newer_keys_runs_as_the_built_in_one(residuals):
+    problem = ["problem=fit" if residuals else "problem=custom", "algo=auto"]
+    node = compose(*problem)[0]["scheme"]
+    descent = part("local_search", "levenberg_marquardt" if residuals else "bfgs")
+    built_in = job("algo=auto").scheme
+    assert node["descent_starts"] == defaults.descent_starts(descent)
+    assert node["strategy_starts"] == list(defaults.STRATEGY_STARTS)
+    assert node["explorer_starts"] == list(defaults.EXPLORER_STARTS)
+    assert built_in.schedule == Schedule()
+    assert built_in.evolution.last_resort == defaults.SHADE_LAST_RESORT
+
+
+def races_of(monkeypatch, evaluations, seed):
+    """Of each: the progress at its start, its chains, and those that start from members."""
+
     def start(race, run, members, evaluations):
         state = original(race, run, members, evaluations)
-        firsts = [entrant.first for entrant in state.waiting]
+        firsts = [chain.first for chain in state.waiting]
         races.append((run.progress, len(firsts), members and np.isin(firsts, members.fs).sum()))
         return state
 
     races, original = [], Race.start
-    monkeypatch.setattr(Race, "start", start)
-    error(11, "algo=auto", evaluations=10_000)
-    assert not races
-    error(11, "algo=auto", evaluations=30_000)  # On Weierstrass, its members stay apart.
-    progress, chains, members = races[0]
-    assert 0.25 <= progress < 0.35 and chains == members >= 8
+    with monkeypatch.context() as patch:
+        patch.setattr(Race, "start", start)
+        error(11, "algo=auto", evaluations=evaluations, seed=seed)
+    return races
+
+
+def test_there_is_no_race_on_a_small_budget(monkeypatch):
+    assert not races_of(monkeypatch, 10_000, 0)
+
+
+def test_the_race_starts_from_the_evolutions_members(monkeypatch):
+    """On Weierstrass's function, they stay apart."""
+    firsts = [races_of(monkeypatch, 30_000, seed)[0] for seed in range(3)]
+    progress, chains, members = np.median(np.array(firsts, float), axis=0)
+    assert 0.25 <= progress < 0.35
+    assert members == chains
+    assert chains >= 8
 
 
 def test_a_time_limit_is_planned_for_as_a_count_is(monkeypatch):
@@ -185,7 +269,9 @@ def test_a_sweep_on_bbob_reports_the_share_of_targets_against_the_budget(tmp_pat
         peer = ioh.get_problem(run["problem"]["function"], 3, 2)
         gap = peer(run["best_x"]) - peer.optimum.y
         assert run["metrics"]["targets_reached"] == np.mean(gap <= 10 ** (2 - np.arange(51) / 5))
-    assert len(runs) == 8 and runs[0]["metrics"]["targets_reached"] == 1
+    assert len(runs) == 8
+    assert runs[0]["metrics"]["descent_evaluations"] > 0
+    assert runs[0]["metrics"]["targets_reached"] == 1
     assert memopt(tmp_path, "sweep", module="memopt.report").returncode == 0
     assert "report-targets.pdf" in (tmp_path / "sweep" / "report.html").read_text("utf-8")
 

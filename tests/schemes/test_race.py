@@ -31,18 +31,18 @@ def test_each_round_keeps_the_best_third_for_three_times_as_long(race):
     race = replace(race, first_round=2, reduction=3.0, most_chains=9)
     run = rastrigin_run(10)
     state = race.start(run, None, 10_000)
-    entrants = list(state.waiting)
+    chains = list(state.waiting)
     for count, each in (9, 20), (3, 20 + 60):
         running = list(state.waiting)
         assert len(running) == count
-        while any(entrant.spent < each for entrant in running):
+        while any(chain.spent < each for chain in running):
             race.advance(run, state, 7)
-        assert [entrant.spent for entrant in running] == [each] * count
-        values = sorted(entrant.climb.value() for entrant in running)
-        assert [entrant.climb.value() for entrant in state.waiting] == values[: count // 3]
+        assert [chain.spent for chain in running] == [each] * count
+        values = sorted(chain.climb.value() for chain in running)
+        assert [chain.climb.value() for chain in state.waiting] == values[: count // 3]
     while not state.is_over():
         race.advance(run, state, 500)
-    *losers, winner = sorted(entrant.spent for entrant in entrants)
+    *losers, winner = sorted(chain.spent for chain in chains)
     assert losers == [20] * 6 + [80] * 2 and winner > 1000
     assert run.evaluations == 9 * SAMPLE + sum(losers) + winner
 
@@ -61,8 +61,7 @@ def test_starts_lie_apart_and_no_member_starts_twice(race):
 
     def starts():
         return [
-            entrant.climb.pair.xs[BEST].tolist()
-            for entrant in race.start(run, members, 1e6).waiting
+            chain.climb.pair.xs[BEST].tolist() for chain in race.start(run, members, 1e6).waiting
         ]
 
     assert starts() == [[0, 0], [0, 2], [3, 3]] and run.evaluations == 5

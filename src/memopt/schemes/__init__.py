@@ -4,6 +4,7 @@ from memopt.schemes.adaptive_de import Dade, MdePbx
 from memopt.schemes.all_minima import AllMinima
 from memopt.schemes.archive import Archive
 from memopt.schemes.auto import Auto
+from memopt.schemes.auto.schedule import Schedule
 from memopt.schemes.chc import Chc
 from memopt.schemes.common.climbing import improve
 from memopt.schemes.common.seeding import random_population
@@ -49,6 +50,7 @@ __all__ = [
     "Race",
     "Restarts",
     "RingSwarm",
+    "Schedule",
     "Shade",
     "Spacing",
     "SteadyState",

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
+from memopt.compat import defaults
 from memopt.core.arrays import Array, Rng
 from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
@@ -19,9 +20,6 @@ from memopt.schemes.common.breeding import admit, choose_couples, evaluate_offsp
 from memopt.schemes.common.memetic import NO_NICHING
 from memopt.schemes.common.refiner import Refiner
 from memopt.schemes.common.seeding import random_population, restart
-from memopt.selection import RandomPairs
-
-RANDOM_PAIRS = RandomPairs()
 
 
 @dataclass
@@ -72,7 +70,7 @@ class Chc:
     divergence: Share
     ls_probability: Fraction
     ls_evaluations: Count
-    selection: Selection = RANDOM_PAIRS
+    selection: Selection = defaults.CHC_SELECTION
 
     def idle_keys(self) -> dict[str, str]:
         keys = idle.of_timed_search(self.local_search, "ls_probability", "ls_evaluations")

@@ -30,7 +30,7 @@ class TableState(FinishState):
 
     def answer(self, run: Run, best: Solution) -> list[Solution]:
         if self.fs.size < math.prod(self.shape):
-            return [best] * math.isfinite(best.f)
+            return [best] if math.isfinite(best.f) else []
         places = _local_minima(self.fs.reshape(self.shape))
         places = places[np.argsort(self.fs[places], kind="stable")]
         return list(map(run.solution, self.points(run, places), self.fs[places]))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from memopt.compat import defaults
 from memopt.core.arrays import Rng, fill
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, phase
@@ -21,9 +22,6 @@ from memopt.core.run import STEP_EVALUATIONS, Run
 from memopt.core.search import State
 from memopt.schemes.common.breeding import admit, evaluate_offspring, vary
 from memopt.schemes.common.seeding import random_population
-from memopt.selection import Random
-
-RANDOM = Random()
 
 
 @dataclass
@@ -101,7 +99,7 @@ class FamilyCompetition(NamedTuple):
     replacement: Replacement
     population_size: PopulationSize
     offspring: SampleSize
-    selection: MateSelection = RANDOM
+    selection: MateSelection = defaults.FAMILY_SELECTION
 
     def start(self, run: Run) -> FamilyState:
         family = Population.blank(run.encoding, 2)  # The best child, and the latest.

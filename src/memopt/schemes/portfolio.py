@@ -15,7 +15,8 @@ from memopt.core.population import Solution
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
 from memopt.schemes.common import idle
-from memopt.schemes.common.climbing import begin_at, has_ended, new_climb
+from memopt.schemes.common.chain import Chain
+from memopt.schemes.common.climbing import new_climb
 from memopt.schemes.common.ipop import Growth, IpopState
 from memopt.schemes.common.seeding import random_population, randomise
 
@@ -30,13 +31,13 @@ FINAL_POLISH = 0.97  # The progress at which the best point gets a last descent.
 class PortfolioState(IpopState):
     climbs: list[Climb]
     spent: list[int]  # By each search.
-    turn: int = DESCENT
-    turn_spent: int = 0
+    chain: Chain
+    turn: int = DESCENT  # The search whose chain that is.
     polished: float = math.inf  # The best value as the last descent from it ended.
     is_closing: bool = False
 
     def answer(self, run: Run, best: Solution) -> list[Solution]:
-        return [best] * math.isfinite(best.f)
+        return [best] if math.isfinite(best.f) else []
 
 
 @dataclass(frozen=True)
@@ -77,23 +78,21 @@ class Portfolio:
 
     def start(self, run: Run) -> PortfolioState:
         climbs = [new_climb(run.encoding, search) for search in self._searches()]
-        state = PortfolioState(random_population(run, SAMPLE), climbs, [0, 0, 0])
-        self._begin(run, state, DESCENT, from_best=True)
-        return state
+        sample, start = random_population(run, SAMPLE), (run.evaluator.best_x, run.best)
+        chain = Chain.begin(run, self.descent, climbs[DESCENT], start, math.inf, run.best)
+        return PortfolioState(sample, climbs, [0, 1, 0], chain)
 
     def step(self, run: Run, state: PortfolioState) -> None:
-        search, climb = self._searches()[state.turn], state.climbs[state.turn]
-        before = run.evaluations
+        chain, before = state.chain, run.evaluations
         length = min(FIRST_STRETCH + 2 * (before // FIRST_STRETCH), LONGEST_STRETCH)
-        is_over = has_ended(run, search, climb, length, state.turn_spent)
+        is_over = not chain.extend(run, self._searches()[state.turn], length)
         state.spent[state.turn] += run.evaluations - before
-        state.turn_spent += run.evaluations - before
         best = run.best
-        if state.turn == DESCENT and climb.value() == best:
+        if state.turn == DESCENT and chain.value() == best:
             state.polished = best
         if run.progress >= FINAL_POLISH and not state.is_closing and best < state.polished:
             state.is_closing = True
-            is_over = is_over or climb.value() > best  # A search that leads may go on.
+            is_over = is_over or chain.value() > best  # A search that leads may go on.
         if is_over and not run.finished:
             turn = DESCENT if best < state.polished else self._most_owed(state)
             is_first = turn == MAIN and not state.spent[MAIN]
@@ -117,8 +116,6 @@ class Portfolio:
         else:
             randomise(run, sample, range(SAMPLE))
             x, f = sample.xs[sample.best()], sample.fs[sample.best()]
-        climb = state.climbs[turn]
-        climb.goal[0] = run.best
-        begin_at(run, self._searches()[turn], climb, x, f, math.inf)
-        state.turn, state.turn_spent = turn, 0
+        search, state.turn = self._searches()[turn], turn
+        state.chain = Chain.begin(run, search, state.climbs[turn], (x, f), math.inf, run.best)
         state.spent[turn] += max(1, run.evaluations - before)  # So that an idle search gives way.

@@ -7,36 +7,29 @@ from typing import Annotated
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.core.climb import Climb
 from memopt.core.parameters import Fraction, Range
 from memopt.core.population import Population
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
-from memopt.schemes.common.climbing import begin_at, goal_for, has_ended, new_climb
+from memopt.schemes.common.chain import Chain, goal_for
+from memopt.schemes.common.climbing import new_climb
 from memopt.schemes.common.seeding import uniform_sample
 
 SAMPLE = 10  # Random points for each chain that no member can start.
 
 
 @dataclass
-class Entrant:
-    climb: Climb
-    first: float  # The value that it started from.
-    spent: int = 0
-
-
-@dataclass
 class RaceState:
-    waiting: list[Entrant]  # For their turns in this round. The first is having its own.
+    waiting: list[Chain]  # For their turns in this round. The first is having its own.
     quota: float  # The evaluations that each will have had when the round ends.
-    rested: list[Entrant] = field(default_factory=list)
+    rested: list[Chain] = field(default_factory=list)
 
     def is_over(self) -> bool:
         return not self.waiting
 
     def value(self) -> float:
         """Of the chain whose turn it is."""
-        return self.waiting[0].climb.value()
+        return self.waiting[0].value()
 
 
 @dataclass(frozen=True)
@@ -86,27 +79,24 @@ class Race:
         if missing := size - len(starts):
             xs, fs = uniform_sample(run, SAMPLE * missing)
             starts += [(xs[k], fs[k]) for k in self._spaced(xs, fs, width, missing)]
-        entrants = [Entrant(new_climb(box, self.local_search), f) for _, f in starts]
-        for entrant, (x, f) in zip(entrants, starts, strict=True):
-            begin_at(run, self.local_search, entrant.climb, x, f, width)
-        return RaceState(entrants, self.first_round * dim)
+        search = self.local_search
+        chains = [Chain.begin(run, search, new_climb(box, search), xf, width) for xf in starts]
+        return RaceState(chains, self.first_round * dim)
 
     def advance(self, run: Run, state: RaceState, evaluations: int) -> None:
         """One stretch of one chain, of at most so many evaluations."""
-        entrant, before = state.waiting[0], run.evaluations
-        length = math.ceil(min(evaluations, state.quota - entrant.spent))
-        entrant.climb.goal[0] = goal_for(entrant.first, entrant.climb.value(), run.best)
-        is_out = has_ended(run, self.local_search, entrant.climb, length, entrant.spent)
-        entrant.spent += run.evaluations - before
-        if is_out:
+        chain = state.waiting[0]
+        length = math.ceil(min(evaluations, state.quota - chain.spent))
+        chain.climb.goal[0] = goal_for(chain.first, chain.value(), run.best)
+        if not chain.extend(run, self.local_search, length):
             state.waiting.pop(0)
-        elif entrant.spent >= state.quota:
+        elif chain.spent >= state.quota:
             state.rested.append(state.waiting.pop(0))
         if not state.waiting:
             self._next_round(run, state)
 
     def _next_round(self, run: Run, state: RaceState) -> None:
-        ranked = sorted(state.rested, key=lambda entrant: entrant.climb.value())
+        ranked = sorted(state.rested, key=Chain.value)
         state.waiting, state.rested = ranked[: max(1, round(len(ranked) / self.reduction))], []
         state.quota = self.first_round * run.encoding.lower.size + self.reduction * state.quota
         if len(state.waiting) == 1:

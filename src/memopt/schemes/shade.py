@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from memopt.compat import defaults
 from memopt.core.arrays import Array, Rng
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.evaluator import Evaluator
@@ -16,6 +17,7 @@ from memopt.core.protocols import (
     MUTATE,
     REJECT,
     AnyController,
+    Mutation,
     Niches,
     Niching,
     RatedCrossover,
@@ -24,8 +26,8 @@ from memopt.core.protocols import (
     WeightedMutation,
 )
 from memopt.core.run import Run
-from memopt.core.values import INFEASIBLE
-from memopt.mutation import Perturb
+from memopt.core.values import is_feasible
+from memopt.diversity import may_mutate
 from memopt.schemes.common import idle
 from memopt.schemes.common.control import LARGEST_CONTROLLED, Control, Uncontrolled
 from memopt.schemes.common.memetic import NO_CONTROL, NO_NICHING, MemeticState
@@ -34,7 +36,6 @@ from memopt.schemes.success_history import Means, SuccessHistory
 
 SMALLEST = 4  # A donor needs so many members.
 STEP = 200  # Evaluations between two looks at the population's size, unless a generation is more.
-LAST_RESORT = Perturb(probability=1.0, strength=0.1)  # For a controller that calls for a mutation.
 
 
 @dataclass
@@ -66,6 +67,8 @@ class Shade:
         See `SuccessHistory`.
     members_per_variable, most_members
         The first size is so many members for each variable, up to that limit.
+    last_resort
+        The mutation of a child for which the diversity control calls for one.
     """
 
     mutation: WeightedMutation
@@ -77,12 +80,16 @@ class Shade:
     most_members: Annotated[int, Range(SMALLEST, LARGEST_CONTROLLED)]
     niching: Niching = NO_NICHING
     diversity: AnyController = NO_CONTROL
+    last_resort: Mutation = defaults.SHADE_LAST_RESORT
 
     def check(self, encoding: Encoding) -> None:
         require(encoding, Real)
 
     def idle_keys(self) -> dict[str, str]:
-        return idle.of_fixed_niches(self.niching)
+        keys = idle.of_fixed_niches(self.niching)
+        if not may_mutate(self.diversity):
+            keys["last_resort.*"] = "no diversity control calls for a mutation"
+        return keys
 
     def first_size(self, run: Run) -> int:
         wanted = round(self.members_per_variable * run.encoding.lower.size)
@@ -115,7 +122,7 @@ class Shade:
             replacement=self.replacement,
             history=self.history,
             niches=state.niches,
-            control=state.control_for_step(run, self.diversity, LAST_RESORT),
+            control=state.control_for_step(run, self.diversity, self.last_resort),
         )
         scratch = Population.blank(run.encoding, members.size()), np.empty((members.size(), 2))
         memory = state.means, state.retired, run.encoding.blank(1)[0]
@@ -178,9 +185,9 @@ def _admit(
     if slot != NOBODY:
         if f < members.fs[slot]:
             operators.mutation.retire(members, slot, retired, rng)
-            is_comparable = (
-                members.fs[slot] < INFEASIBLE or INFEASIBLE <= f < members.fs[slot] < math.inf
-            )
+            # A violation's rank and a value are not on one scale.
+            is_comparable = is_feasible(f) == is_feasible(members.fs[slot])
+            is_comparable = is_comparable and members.fs[slot] < math.inf
             gain = members.fs[slot] - f if is_comparable else 0.0
         members.put(slot, child.x, f)
     control.review(encoding, slot, fate == MUTATE)

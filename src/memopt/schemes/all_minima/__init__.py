@@ -11,18 +11,19 @@ from typing import Annotated
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.core.climb import BEST, Climb
+from memopt.core.climb import Climb
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.parameters import Fraction, Natural, NonNegative, Range
 from memopt.core.population import NOBODY, SAME_SOLUTION, Solution
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
 from memopt.core.search import Scheme
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
 from memopt.schemes.all_minima.basins import Basins
 from memopt.schemes.all_minima.probing import is_smooth_minimum, probe_axes
 from memopt.schemes.all_minima.starts import Start, draw_starts
-from memopt.schemes.common.climbing import begin_at, has_ended, new_climb
+from memopt.schemes.common.chain import Chain
+from memopt.schemes.common.climbing import new_climb
 from memopt.schemes.common.decades import own_scale
 from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.optima import FIRST_ROOM
@@ -148,18 +149,20 @@ class AllMinima:
         width = run.encoding.start_upper - run.encoding.start_lower
         slot = "constrained_descent" if run.region else "descent"
         reach_now = np.minimum(width, reach or OFFERED_REACH * width)
-        climb = self._begin(run, state, slot, (x, f), reach_now, wanted)
-        before, length, tested = run.evaluations, 3 * (x.size + 2), NOBODY
-        while not has_ended(run, getattr(self, slot), climb, length, run.evaluations - before):
-            x, f = climb.pair.xs[BEST], climb.value()
+        chain, tested = self._begin(run, state, slot, (x, f), reach_now, wanted), NOBODY
+        while chain.extend(run, getattr(self, slot), 3 * (x.size + 2)):
+            x, f = chain.point(), chain.value()
             row, distance = basins.nearest(x, f)
             if row in (NOBODY, tested):
                 continue
             is_near = distance < NEAR * min(math.dist(x, start.x), basins.isolation_of(row))
-            if is_near and not basins.has_hill(run, x, f, tested := row):
-                return None
-        x, f = run.settle(climb.pair.xs[BEST].copy()), float(climb.value())
-        if f > wanted or f >= INFEASIBLE or run.finished or basins.knows(run, x, f):
+            if is_near:
+                before, tested = run.evaluations, row
+                if not basins.has_hill(run, x, f, row):
+                    return None
+                chain.spent += run.evaluations - before
+        x, f = run.settle(chain.point().copy()), chain.value()
+        if f > wanted or not is_feasible(f) or run.finished or basins.knows(run, x, f):
             return None
         return self._confirm(run, state, x, f)
 
@@ -173,13 +176,10 @@ class AllMinima:
             return None
         if steps.any() and not is_smooth_minimum(run, x, f, steps):
             goal = f - SOLVED * min(state.basins.value_scale(run), max(abs(f), f - run.best))
-            climb, before = (
-                self._begin(run, state, "polish", (x, f), POLISH * steps, goal),
-                run.evaluations,
-            )
-            while not has_ended(run, self.polish, climb, 1000, run.evaluations - before):
+            chain = self._begin(run, state, "polish", (x, f), POLISH * steps, goal)
+            while chain.extend(run, self.polish, 1000):
                 pass
-            x, f = run.settle(climb.pair.xs[BEST].copy()), float(climb.value())
+            x, f = run.settle(chain.point().copy()), chain.value()
         return None if run.finished else (x, f)
 
     def _begin(
@@ -190,9 +190,7 @@ class AllMinima:
         start: tuple[Array, float],
         reach: Array,
         goal: float,
-    ) -> Climb:
+    ) -> Chain:
         if slot not in state.climbs:
             state.climbs[slot] = new_climb(run.encoding, getattr(self, slot))
-        state.climbs[slot].goal[0] = goal
-        begin_at(run, getattr(self, slot), state.climbs[slot], *start, reach)
-        return state.climbs[slot]
+        return Chain.begin(run, getattr(self, slot), state.climbs[slot], start, reach, goal)

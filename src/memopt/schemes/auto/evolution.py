@@ -8,12 +8,11 @@ from memopt.core.arrays import Array
 from memopt.core.climb import ROUNDING
 from memopt.core.population import Population
 from memopt.core.run import Run
-from memopt.schemes.common.climbing import goal_for
+from memopt.schemes.common.chain import goal_for
 from memopt.schemes.common.seeding import uniform_sample
 from memopt.schemes.shade import Shade, ShadeState
 
 GENERATIONS, FEWEST_MEMBERS = 250, 12  # Its first size is its evaluations / 250.
-RACE_FROM = 0.25  # Until then it has the race's share too, as it breeds the race's starts.
 SHARED_FROM = 0.7  # The best point joins the first evolution this late, lest it lead it astray.
 HOPELESS, CONVERGED = 1e-3, 1e-9  # Its spread, as shares of its height and of its points' size.
 
@@ -33,15 +32,21 @@ class Evolution:
         return Evolution(state, begun, end, _median(fs))
 
     def advance(
-        self, run: Run, shade: Shade, progress: float, lent: float, evaluations: int
+        self,
+        run: Run,
+        shade: Shade,
+        progress: float,
+        lent: float,
+        race_start: float,
+        evaluations: int,
     ) -> None:
         """By the race's start it has also shed the part of its size that the race `lent` it."""
         own, members = (progress - self.begun) / (self.end - self.begun), self.state.population
         if own > SHARED_FROM and self.begun < 1 - SHARED_FROM and run.best < members.fs.min():
             members.put(members.worst(), run.evaluator.best_x, run.best)
         kept = 1.0
-        if self.begun < RACE_FROM:
-            kept -= lent * min(1, (progress - self.begun) / (RACE_FROM - self.begun))
+        if self.begun < race_start:
+            kept -= lent * min(1, (progress - self.begun) / (race_start - self.begun))
         shade.evolve(run, self.state, 1 - kept * (1 - own), evaluations)
 
     def has_converged(self, best: float) -> bool:

@@ -1,6 +1,7 @@
 """Where `auto` starts its local searches."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from memopt.core.arrays import Array
 from memopt.core.encodings import Real
 from memopt.core.population import Population
 from memopt.core.run import Run
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
 from memopt.schemes.common import decades
 from memopt.schemes.common.seeding import sample_at, uniform_sample
 
@@ -16,7 +17,7 @@ SAMPLE = 10  # Random points, from the best of which a search starts.
 ROOM = 1000  # A search on a point's own scale may stray so many times as far.
 SHORTEST_HOP, LONGEST_HOP = 0.01, 0.3  # As shares of the point's own scale.
 SPREAD = 4  # A search from a member reaches so many standard deviations of the population.
-FEWEST_RUNGS, MOST_RUNGS, EVALUATIONS_PER_RUNG = 2, 16, 200  # Magnitudes tried for each variable.
+FEWEST_MAGNITUDES, MOST_MAGNITUDES, EVALUATIONS_PER_MAGNITUDE = 2, 16, 200  # For each variable.
 SAMPLE_DECADES, REDRAWN_DECADES, MOST_REDRAWN = 2, 1, 3  # Of the starts for a fit.
 LEADING = 0.2  # The share of the population from which such a member is drawn.
 
@@ -36,41 +37,29 @@ def best(run: Run) -> Origin:
     return Origin(run.evaluator.best_x.copy(), run.best, width(run), run.encoding)
 
 
-def for_explorer(run: Run, count: int, planned: float) -> Origin:
-    """Its lines span its box, so that must not be an open side's tail."""
-    _try_decades(run, planned)
-    if is_zoomed(run):
-        _try_longer_steps(run)
-    if count % 2 and is_zoomed(run):
-        return zoomed(run, room=0.5)
+def best_in_closed_box(run: Run) -> Origin:
+    """For a search whose lines span its box, which must then not be an open side's tail."""
     origin, box = best(run), run.encoding
     lower, upper = np.minimum(box.start_lower, origin.x), np.maximum(box.start_upper, origin.x)
     return origin._replace(box=box._replace(lower=lower, upper=upper))
 
 
-def for_descent(run: Run, count: int, members: Population | None) -> Origin:
-    """In turn: three samples, a member and a hop. Every sixth sample is of all the decades."""
-    if count % 5 in (0, 1, 3):
-        return fresh(run, is_logarithmic=count % 10 == 3)
-    return (member(run, members) if count % 5 == 2 else None) or hop(run)
+def small_sample(run: Run) -> Origin:
+    """A model's bounds tend to be generous."""
+    return _best_of(run, decades.smaller_points(run.encoding, SAMPLE, SAMPLE_DECADES, run.rng))
 
 
-def for_fit(run: Run, count: int, members: Population | None) -> Origin:
-    """In turn: as for any descent, a sample of smaller values, and the best point part redrawn.
+def redrawn(run: Run) -> Origin:
+    """The best point with a few new variables: a wrong fit tends to have most terms right."""
+    xs, rng = run.evaluator.best_x[None].copy(), run.rng
+    axes = rng.permutation(xs.size)[: rng.integers(MOST_REDRAWN) + 1]
+    xs[:, axes] = decades.smaller_points(run.encoding, 1, REDRAWN_DECADES, rng)[:, axes]
+    return _best_of(run, xs)
 
-    A model's bounds tend to be generous, and a wrong fit tends to have most of its terms right.
-    """
-    box, rng = run.encoding, run.rng
-    if count % 3 == 0:
-        return for_descent(run, count // 3, members)
-    if count % 3 == 1:
-        xs = decades.smaller_points(box, SAMPLE, SAMPLE_DECADES, rng)
-    else:
-        xs = run.evaluator.best_x[None].copy()
-        redrawn = rng.permutation(xs.size)[: rng.integers(MOST_REDRAWN) + 1]
-        xs[:, redrawn] = decades.smaller_points(box, 1, REDRAWN_DECADES, rng)[:, redrawn]
+
+def _best_of(run: Run, xs: Array) -> Origin:
     xs, fs = sample_at(run, xs)
-    return Origin(xs[fs.argmin()], fs.min(), width(run), box)
+    return Origin(xs[fs.argmin()], fs.min(), width(run), run.encoding)
 
 
 def is_zoomed(run: Run) -> bool:
@@ -85,14 +74,14 @@ def zoomed(run: Run, share: float = 1, room: float = ROOM) -> Origin:
     return Origin(x, run.best, share * scale, decades.box_around(run.encoding, x, scale, 2 * room))
 
 
-def fresh(run: Run, is_logarithmic: bool = False) -> Origin:
+def sample(run: Run, is_logarithmic: bool = False) -> Origin:
     box, count = run.encoding, 1 if run.region and run.region.has_curves else SAMPLE
     if is_logarithmic:
         xs = decades.log_uniform_points(box, count, run.rng, bool(run.rng.random() < 0.3))
         xs, fs = sample_at(run, xs)
     else:
         xs, fs = uniform_sample(run, count)
-    if count > 1 and fs.max() == fs.min() >= INFEASIBLE > run.best:
+    if count > 1 and fs.max() == fs.min() and not is_feasible(fs[0]) and is_feasible(run.best):
         return best(run)  # Nothing there leads back to where values can be had.
     x = xs[fs.argmin()]
     return Origin(x, fs.min(), decades.own_scale(box, x) if is_logarithmic else width(run), box)
@@ -121,14 +110,28 @@ def member(run: Run, population: Population | None) -> Origin | None:
     return None
 
 
-def _try_decades(run: Run, planned: float) -> None:
+DescentStart = Literal["sample", "log_sample", "small_sample", "member", "hop", "redrawn"]
+FOR_DESCENTS: dict[str, Callable[[Run, Population | None], Origin]] = {
+    "sample": lambda run, _: sample(run),
+    "log_sample": lambda run, _: sample(run, is_logarithmic=True),
+    "small_sample": lambda run, _: small_sample(run),
+    "member": lambda run, members: member(run, members) or hop(run),
+    "hop": lambda run, _: hop(run),
+    "redrawn": lambda run, _: redrawn(run),
+}
+
+
+def try_magnitudes(run: Run, per_variable: float) -> None:
     """Give the best point other magnitudes: one variable at a time, and all together."""
     box, x = run.encoding, run.evaluator.best_x
-    rungs = int(min(max(planned / x.size / EVALUATIONS_PER_RUNG, FEWEST_RUNGS), MOST_RUNGS))
+    wanted = int(per_variable / EVALUATIONS_PER_MAGNITUDE)
+    count = min(max(wanted, FEWEST_MAGNITUDES), MOST_MAGNITUDES)
     if (axes := np.flatnonzero(decades.spans_decades(box))).size:
-        xs = np.tile(x, (axes.size, rungs, 1))
-        xs[np.arange(axes.size), :, axes] = decades.ladder(box, rungs, run.rng)[:, axes].T
-        sample_at(run, np.vstack([*xs, decades.ladder(box, rungs, run.rng)]))
+        xs = np.tile(x, (axes.size, count, 1))
+        xs[np.arange(axes.size), :, axes] = decades.ladder(box, count, run.rng)[:, axes].T
+        sample_at(run, np.vstack([*xs, decades.ladder(box, count, run.rng)]))
+    if is_zoomed(run):
+        _try_longer_steps(run)
 
 
 def _try_longer_steps(run: Run) -> None:

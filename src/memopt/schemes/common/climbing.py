@@ -15,9 +15,6 @@ from memopt.core.protocols import LocalSearch, Niches, RestartableSearch, offers
 from memopt.core.run import Run
 from memopt.niching import NoNiching
 
-FAIR_START = 100  # Evaluations for each variable, before a search is judged by its gains.
-FARTHEST_GOAL = 10  # A population need hope for at most so many times what it has gained.
-
 
 def new_climb(encoding: Encoding, local_search: Any, multiple: int = 1) -> Climb:
     """With so many times the usual population, if the search has one."""
@@ -48,30 +45,6 @@ def _begin_at(box: Real, local_search: LocalSearch, climb: Climb, x: Array, f: f
         inwards = -0.5 if x[i] > box.lower[i] + box.width(i) / 2 else 0.5
         climb.pair.xs[MATE, i] += inwards * climb.scale(box, i)
     local_search.begin(box, climb)
-
-
-def goal_for(first: float, value: float, best: float) -> float:
-    """The value that a population must hope to reach, if it is to go on.
-
-    A yield or a likelihood is nearly flat far from its peak, so the best value may be too much.
-    """
-    return max(best, float(value) - FARTHEST_GOAL * (float(first) - float(value)))
-
-
-def has_ended(
-    run: Run, local_search: Any, climb: Climb, evaluations: int, spent: int, evaluator: Any = None
-) -> bool:
-    """Advance a climb that has `spent` so much already, and say whether it is over.
-
-    A search that cannot tell is over when a stretch, after a fair start, gains nothing.
-    """
-    before = run.evaluations
-    gain = stretch(run, local_search, climb, evaluations, evaluator)
-    if run.evaluations - before < evaluations:
-        return True
-    if offers(local_search, RestartableSearch):
-        return local_search.has_converged(climb)
-    return not gain and spent > FAIR_START * climb.reach.size
 
 
 @phase

@@ -13,6 +13,9 @@ class FinishState(State):
     def gauges(self, run: Run) -> dict[str, float]:
         return {}
 
+    def totals(self) -> dict[str, float]:
+        return self.inner.totals()
+
 
 def lend_budget(run: Run, scheme: Scheme, state: State, kept: float) -> bool:
     """A step of the scheme, within all but the `kept` share. False once the finish must go on."""

@@ -22,9 +22,13 @@ class IpopState(State):
 
     def restart(self, run: Run, local_search: LocalSearch, growth: int) -> Climb:
         """The next climb, which has yet to begin."""
+        return new_climb(run.encoding, local_search, self.grow(growth))
+
+    def grow(self, growth: int) -> int:
+        """Count a restart, and return its multiple."""
         self.restarts += 1
         self.multiple = min(LARGEST_MULTIPLE, self.multiple * growth)
-        return new_climb(run.encoding, local_search, self.multiple)
+        return self.multiple
 
     def gauges(self, run: Run) -> dict[str, float]:
         return {"population_multiple": self.multiple}

@@ -6,13 +6,16 @@ from typing import Annotated
 
 import numpy as np
 
+from memopt.compat import defaults
 from memopt.core.arrays import Array
 from memopt.core.encodings import Encoding
+from memopt.core.errors import InputError
 from memopt.core.parameters import Range
 from memopt.core.population import Solution
 from memopt.core.run import Run
 from memopt.core.search import Scheme
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import INFEASIBLE, is_feasible
+from memopt.local_search import Cmaes
 from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.optima import neighbour_tree
@@ -40,12 +43,29 @@ class NoiseState(FinishState):
 
     def answer(self, run: Run, best: Solution) -> list[Solution]:
         self.estimates.sort(key=lambda found: found.f)
-        return [run.solution(e.x, e.f) for e in self.estimates] or [best] * math.isfinite(best.f)
+        if not self.estimates:
+            return [best] if math.isfinite(best.f) else []
+        return [run.solution(e.x, e.f) for e in self.estimates]
+
+    def chosen(self, run: Run) -> Solution:
+        best = self._best_estimate()
+        return run.solution(best.x, best.f) if best else run.best_solution()
+
+    def totals(self) -> dict[str, float]:
+        totals, best = super().totals(), self._best_estimate()
+        if best and math.isfinite(best.error):
+            totals["best_f_stderr"] = best.error
+        return totals
+
+    def _best_estimate(self) -> Estimate | None:
+        return min(self.estimates, key=lambda found: found.f, default=None)
 
     def doubt(self, run: Run) -> str:
         if not self.estimates:
             return "It ended before it could average: fun is one noisy value, and likely too low."
-        return f"The budget had no room for {self.skipped} more likely minima." * bool(self.skipped)
+        if self.skipped:
+            return f"The budget had no room for {self.skipped} more likely minima."
+        return ""
 
 
 @dataclass(frozen=True)
@@ -62,12 +82,19 @@ class Denoise:
         The share that goes to fresh calls: half to choose among candidates, and half to value one.
     all_minima
         Whether it also refines the other low points of a sample, and returns the distinct ones.
+    refiner
+        The CMA-ES that refines a point. Its population doubles when noise hides its gains.
     """
 
     scheme: Scheme
     lead: Part
     estimate_share: Part
     all_minima: bool
+    refiner: Cmaes = defaults.DENOISE_REFINER
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.refiner, Cmaes):
+            raise InputError("finish.refiner must be a node of memopt.local_search.Cmaes.")
 
     def check(self, encoding: Encoding) -> None:
         check_matrices_fit(encoding)
@@ -87,7 +114,7 @@ class Denoise:
             state.begun, state.until = progress, progress + (1 - progress) / len(state.starts)
             with run.reserving(1 - self._last_moment(state, planned)):
                 step = LOCAL_STEP if self.all_minima else LONGEST_STEP
-                state.refinement = Refinement.at(run, state.starts.pop(), step)
+                state.refinement = Refinement.at(run, self.refiner, state.starts.pop(), step)
         elif not self._refine(run, state, state.refinement, progress, planned):
             self._conclude(run, state, state.refinement, int((state.until - progress) * planned))
             state.refinement = None
@@ -103,7 +130,7 @@ class Denoise:
         run.renew_patience()
         neighbours = neighbour_tree(xs).query(xs, 3 * SMOOTHING)[1]
         smooth = fs.clip(max=INFEASIBLE)[neighbours[:, :SMOOTHING]].mean(axis=1)
-        is_low = (smooth <= smooth[neighbours].min(axis=1)) & (fs < INFEASIBLE)
+        is_low = (smooth <= smooth[neighbours].min(axis=1)) & is_feasible(fs)
         leaders = np.flatnonzero(is_low)[np.argsort(smooth[is_low])]
         room = int((1 - self.lead - SURVEY_SHARE) * planned / FEWEST_PER_VARIABLE / box.lower.size)
         state.starts[:0], state.skipped = xs[leaders[:room][::-1]], max(0, leaders.size - room)
@@ -120,7 +147,7 @@ class Denoise:
         last = self._last_moment(state, planned)
         with run.reserving(1 - last):
             if not run.finished:
-                refinement.generation(run, (last - progress) * planned)
+                refinement.generation(run, self.refiner, (last - progress) * planned)
             return not run.finished
 
     def _conclude(self, run: Run, state: NoiseState, refinement: Refinement, calls: int) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.run import Run
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
 from memopt.schemes.common.seeding import sample_at
 
 SIGNIFICANT = 2.5  # Standard errors.
@@ -30,7 +30,7 @@ def estimate(run: Run, x: Array, calls: int) -> Estimate:
     """From fresh calls. A point that mostly fails has no value."""
     before = run.evaluations
     fs = sample_at(run, np.tile(x, (calls, 1)))[1][: run.evaluations - before]
-    if 2 * (sound := fs[fs < INFEASIBLE]).size <= fs.size:
+    if 2 * (sound := fs[is_feasible(fs)]).size <= fs.size:
         return Estimate(x, math.inf, math.inf)
     error = sound.std(ddof=1) / math.sqrt(sound.size) if sound.size > 1 else math.inf
     return Estimate(x, float(sound.mean()), float(error))
@@ -38,7 +38,7 @@ def estimate(run: Run, x: Array, calls: int) -> Estimate:
 
 def model_minimum(xs: Array, fs: Array) -> Array | None:
     """That of a quadratic fitted to the points, near their centre. None if they are too few."""
-    xs, fs = xs[fs < INFEASIBLE], fs[fs < INFEASIBLE]
+    xs, fs = xs[is_feasible(fs)], fs[is_feasible(fs)]
     dim = xs.shape[1]
     rows, columns = np.triu_indices(dim)
     terms = 1 + dim + rows.size

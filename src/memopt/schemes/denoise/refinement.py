@@ -7,15 +7,12 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.climb import BEST, Climb
 from memopt.core.run import Run
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import INFEASIBLE, is_feasible
 from memopt.local_search.cmaes import Cmaes, Strategy, take_over
 from memopt.schemes.common.climbing import begin_at, new_climb, stretch
 from memopt.schemes.common.seeding import sample_at
 from memopt.schemes.denoise.estimates import model_minimum
 
-SEARCH = Cmaes(
-    step=1.0, size_factor=3.0, parent_divisor=2.0, active=True, stops=False, hope=1.0, retreats=True
-)
 WINDOW = 5  # Generations, whose values are compared with those of as many before.
 FEWEST_GENERATIONS = 10  # The population grows only if so many still fit.
 SIGNAL, WIDEN = 1.4, 1.25  # While values spread by less than so many times the noise, steps grow.
@@ -35,21 +32,19 @@ class Refinement:
     fs: list[Array] = field(default_factory=list)
 
     @staticmethod
-    def at(run: Run, x: Array, longest: float) -> "Refinement":
-        climb, scale = (
-            new_climb(run.encoding, SEARCH),
-            run.encoding.start_upper - run.encoding.start_lower,
-        )
+    def at(run: Run, search: Cmaes, x: Array, longest: float) -> "Refinement":
+        climb = new_climb(run.encoding, search)
+        scale = run.encoding.start_upper - run.encoding.start_lower
         _, repeats = sample_at(run, np.tile(x, (PROBES, 1)))
         begin_at(
-            run, SEARCH, climb, x, repeats.min(), _visible_reach(run, x, repeats, scale, longest)
+            run, search, climb, x, repeats.min(), _visible_reach(run, x, repeats, scale, longest)
         )
-        sound = repeats[repeats < INFEASIBLE]
+        sound = repeats[is_feasible(repeats)]
         return Refinement(climb, variance=float(sound.var()) if sound.size else 0.0)
 
-    def generation(self, run: Run, evaluations_left: float) -> None:
+    def generation(self, run: Run, search: Cmaes, evaluations_left: float) -> None:
         es = self.climb.memory
-        stretch(run, SEARCH, self.climb, es.fs.size)
+        stretch(run, search, self.climb, es.fs.size)
         if es.numbers["evaluated"] or run.finished:
             return
         self.xs.append(es.xs.copy())
@@ -63,7 +58,7 @@ class Refinement:
             and es.xs.size < MOST_NUMBERS / 50
         )
         if may_grow and self._has_stalled():
-            self._grow(run)
+            self._grow(run, search)
 
     def candidates(self, run: Run) -> list[Array]:
         """Where the minimum may be, the likeliest first."""
@@ -83,9 +78,9 @@ class Refinement:
     def _keep_visible(self, run: Run, es: Strategy) -> None:
         """Steps would shrink until the values are all noise, from which nothing can be learnt."""
         _, pair = sample_at(run, np.tile(es.xs.mean(axis=0), (2, 1)))
-        if pair.max() < INFEASIBLE:
+        if is_feasible(pair.max()):
             self.variance += ((pair[0] - pair[1]) ** 2 / 2 - self.variance) / NOISE_MEMORY
-        sound = es.fs[es.fs < INFEASIBLE]
+        sound = es.fs[is_feasible(es.fs)]
         if 2 * sound.size > es.fs.size and sound.var() < SIGNAL**2 * self.variance:
             es.numbers["sigma"] *= WIDEN
 
@@ -96,15 +91,15 @@ class Refinement:
         earlier, later = np.reshape(self.medians[-2 * count :], (2, count))
         return bool(np.median(later) >= np.median(earlier) - np.median(abs(np.diff(later))) / 2)
 
-    def _grow(self, run: Run) -> None:
+    def _grow(self, run: Run, search: Cmaes) -> None:
         old, self.multiple, self.medians = self.climb, 2 * self.multiple, []
-        self.climb = new_climb(run.encoding, SEARCH, self.multiple)
-        begin_at(run, SEARCH, self.climb, old.pair.xs[BEST], old.value(), old.reach)
+        self.climb = new_climb(run.encoding, search, self.multiple)
+        begin_at(run, search, self.climb, old.pair.xs[BEST], old.value(), old.reach)
         take_over(old.memory, self.climb.memory)
 
 
 def _visible_reach(run: Run, x: Array, repeats: Array, scale: Array, longest: float) -> Array:
-    sound = repeats[repeats < INFEASIBLE]
+    sound = repeats[is_feasible(repeats)]
     level, noise = (np.median(sound), sound.std()) if sound.size else (0.0, 0.0)
     # In a box far wider than the point, the shortest steps follow the point.
     usual = longest / 4**6

@@ -10,7 +10,7 @@ from memopt.core.climb import ROUNDING
 from memopt.core.jit.decorators import phase
 from memopt.core.population import NOBODY, Population
 from memopt.core.run import Run
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
 from memopt.schemes.common.optima import FIRST_ROOM, Optima, zero_column
 from memopt.schemes.common.seeding import sample_at
 from memopt.schemes.peaks.repulsion import Poles
@@ -39,7 +39,7 @@ class MinimaArchive(Optima):
         return self.fs[: self.count]
 
     def note_sample(self, fs: Array) -> None:
-        if (feasible := np.sort(fs[fs < INFEASIBLE])).size:
+        if (feasible := np.sort(fs[is_feasible(fs)])).size:
             self.typical = float(feasible[math.ceil((feasible.size - 1) / 10)])
 
     def value_scale(self, run: Run) -> float:

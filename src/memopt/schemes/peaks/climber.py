@@ -8,7 +8,8 @@ from memopt.core.arrays import Array
 from memopt.core.climb import Climb
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
-from memopt.schemes.common.climbing import begin_at, has_ended, new_climb
+from memopt.schemes.common.chain import Chain
+from memopt.schemes.common.climbing import new_climb
 from memopt.schemes.peaks.repulsion import Poles, Repelled, lift_all
 
 STRETCH = 2000
@@ -33,11 +34,10 @@ class Climber:
         """Returns the lowest point that the poles have seen, with its true value."""
         if multiple not in self.climbs:
             self.climbs[multiple] = new_climb(run.encoding, self.search, multiple)
-        climb, (x, f), before = self.climbs[multiple], start, run.evaluations
+        x, f = start
         lift_all(poles, x[None], lifted := np.array([f]))
-        climb.goal[0] = goal
-        begin_at(run, self.search, climb, x, lifted[0], reach)
+        chain = Chain.begin(run, self.search, self.climbs[multiple], (x, lifted[0]), reach, goal)
         repelled = Repelled(run.evaluator, run.encoding, run.evaluator.tally, poles)
-        while not has_ended(run, self.search, climb, STRETCH, run.evaluations - before, repelled):
+        while chain.extend(run, self.search, STRETCH, repelled):
             pass
         return poles.lowest.xs[0], float(poles.lowest.fs[0])
