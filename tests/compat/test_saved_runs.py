@@ -67,6 +67,27 @@ def test_a_job_or_a_sweep_goes_on_as_its_release_would(release, name, tmp_path):
         assert len(points) <= end["unbroken_calls"] - cases.JOBS[release][name].snapshot + CHECKS
 
 
+@pytest.mark.slow
+def test_a_released_sweep_takes_its_own_values_again_and_no_others(tmp_path):
+    folder = copy_of("0.2.0", "sweep", tmp_path)
+    done = forked(folder, "resume=out", "scheme.reward=0.5")
+    assert "would change the sweep" in done.stderr
+    done = forked(folder, "resume=out", "scheme.reward=0.4", "runs=1")
+    assert done.returncode == 0, done.stderr
+    assert "Warning" not in done.stderr
+    first, last = (json.loads((folder / f"out/{n}/job.json").read_text()) for n in (0, 3))
+    assert last["config"] == first["config"] | {"seed": 3}
+
+
+@pytest.mark.slow
+def test_a_released_sweep_refuses_a_file_that_its_user_has_edited(tmp_path):
+    folder = copy_of("0.2.0", "sweep", tmp_path)
+    (folder / "conf/sweep/mine.yaml").write_text(cases.SWEEP_FILE.replace("0.4", "0.5"))
+    done = forked(folder, "resume=out")
+    assert done.stderr.count("config files have changed") == 2
+    assert len(results(folder)) == 2
+
+
 def copy_of(release, name, tmp_path):
     folder = shutil.copytree(SAVED / release / name, tmp_path / name)
     shutil.copy(cases.__file__, folder)  # A job imports its objective from the working folder.

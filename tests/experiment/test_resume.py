@@ -1,3 +1,4 @@
+import json
 import shutil
 import subprocess
 import sys
@@ -170,3 +171,32 @@ def test_a_sweep_without_its_file_resumes_the_jobs_that_began(sweeps, tmp_path):
     done = forked(folder, "resume=sweep")
     assert done.returncode == 0 and "only 2 of the sweep's 4 jobs" in done.stderr
     assert timeless(results(folder)) == timeless(results(sweeps[1]))[:4]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("more", [(), ("hydra/launcher=joblib", "hydra.launcher.n_jobs=2")])
+def test_a_sweep_keeps_the_built_in_values_that_it_began_with(more, tmp_path):
+    words = "problem.function=4", "budget.evaluations=300", "tracking=none", "hydra.sweep.dir=mr"
+    assert forked(tmp_path, "-m", "seed=1,2", *words).returncode == 0
+    shutil.rmtree(tmp_path / "mr/1")
+    # As if a version with another default had begun it, and saved the same jobs.
+    (path,) = tmp_path.glob("mr/sweep-*.json")
+    saved = json.loads(path.read_text())
+    saved["conf"]["config.yaml"] = saved["conf"]["config.yaml"].replace("runs: 1", "runs: 3")
+    other = forked(tmp_path, "-m", "seed=1,2", "runs=3", *words[:-1], "hydra.sweep.dir=other")
+    assert other.returncode == 0
+    theirs = json.loads(next(tmp_path.glob("other/sweep-*.json")).read_text())
+    saved["jobs"][1]["digest"] = theirs["jobs"][1]["digest"]
+    path.write_text(json.dumps(saved))
+    done = memopt(tmp_path, "resume=mr", *more)
+    assert done.returncode == 0, done.stderr
+    assert timeless(results(tmp_path / "mr/1")) == timeless(results(tmp_path / "other/1"))
+
+
+@pytest.mark.slow
+def test_a_job_takes_free_overrides_though_a_default_has_changed_since(folder):
+    saved = json.loads((folder / "job/job.json").read_text())
+    saved["config"]["scheme"]["min_improvement"] = 1e-3
+    (folder / "job/job.json").write_text(json.dumps(saved))
+    assert "has scheme.min_" in forked(folder, "resume=job", "scheme.min_improvement=1e-12").stderr
+    assert forked(folder, "resume=job", "runs=3", "checkpoint_seconds=9").returncode == 0

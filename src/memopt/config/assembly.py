@@ -8,6 +8,7 @@ from functools import lru_cache
 from pkgutil import resolve_name
 from typing import Any, get_args
 
+from memopt.compat.configs import newer_keys
 from memopt.config import catalogue
 from memopt.config.catalogue import COMPONENT_GROUPS
 from memopt.config.overrides import key_of
@@ -20,20 +21,10 @@ from memopt.core.protocols import members
 Config = Mapping[str, Any]
 Target = Callable[..., Any]
 _SETTING_GENES = ("crossover", "mutation", "local_search")
-# Built-in files have gained these since the first release. A class that a user has put in such a
-# file's `_target_` need not have them.
-NEWER_KEYS = {
-    "learning_factor",
-    "least_shrinkage",
-    "retreats",
-    "rescales",
-    "residuals",
-    "selection",
-}
 
 
 def build(target: Target, values: Config, prefix: str) -> Any:
-    lacked = NEWER_KEYS - annotations(target).keys() if prefix.count(".") else set()
+    lacked = newer_keys(target) - annotations(target).keys() if prefix.count(".") else set()
     arguments = checked(target, {k: v for k, v in values.items() if k not in lacked}, prefix)
     for name in annotations(target):
         if name not in arguments and default_of(target, name) is inspect.Parameter.empty:

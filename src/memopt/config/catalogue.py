@@ -16,6 +16,7 @@ Node = dict[str, Any]
 _PACKAGE = Path(memopt.__file__).parent
 # A wheel carries the configs inside the package. A checkout has them at its root.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
+COPY_OF_CONF = ".conf-"  # How the name begins of a folder with those of another version.
 
 # A key with one of these annotations is a slot for a component of that group.
 PROTOCOLS: dict[str, set[type]] = {
@@ -35,6 +36,12 @@ GROUPS = ("algo", "problem", "tracking", "sweep", "finish", *COMPONENT_GROUPS)
 @cache
 def choices(group: str) -> list[str]:
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
+
+
+def texts() -> dict[str, str]:
+    """Every built-in file, by its path."""
+    paths = sorted(CONF.rglob("*.yaml"))
+    return {path.relative_to(CONF).as_posix(): path.read_text("utf-8") for path in paths}
 
 
 def node_key(group: str) -> str:

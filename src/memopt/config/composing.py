@@ -34,8 +34,8 @@ def compose(*overrides: str, config_dir: Folder = None) -> tuple[dict[str, Any],
             raise InputError(explain(error, overrides)) from None
 
 
-def search_path(config_dir: Folder) -> ConfigSearchPath:
-    path = create_config_search_path(str(CONF))
+def search_path(config_dir: Folder, built_in: Path = CONF) -> ConfigSearchPath:
+    path = create_config_search_path(str(built_in))
     if config_dir is not None:
         if not Path(config_dir).is_dir():
             raise InputError(f"The config folder {config_dir} does not exist.")

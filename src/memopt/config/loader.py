@@ -17,7 +17,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from memopt.analysis.records import flatten
 from memopt.config import catalogue, paper, saved
-from memopt.config.catalogue import COMPONENT_GROUPS, CONF, GROUPS, Node
+from memopt.config.catalogue import COMPONENT_GROUPS, CONF, COPY_OF_CONF, GROUPS, Node
 from memopt.config.hydra_private import BaseLoader, IConfigRepository, empty_override
 
 
@@ -54,7 +54,8 @@ class _File:
         self.group, _, self.choice = str(default.config_path).rpartition("/")
         self.is_global = not default.package
         self.folder = Path(self.loaded.path.partition("://")[2])
-        self.is_users = self.folder.resolve() != CONF.resolve()
+        self.is_copy = self.folder.name.startswith(COPY_OF_CONF)
+        self.is_users = not self.is_copy and self.folder.resolve() != CONF.resolve()
         self.content = cast(Node, OmegaConf.to_container(self.loaded.config))
         self.paper = _as_paper(self.content.get("paper") if self.is_global else None)
         self.key = catalogue.node_key(self.group)
@@ -135,7 +136,8 @@ class _Composition:
         return nodes[choice] | self._values(choice, nodes[choice], place)
 
     def _choices(self, group: str) -> dict[str, Node]:
-        nodes = {name: catalogue.default_node(group, name) for name in catalogue.choices(group)}
+        ours = [] if any(file.is_copy for file in self.files) else catalogue.choices(group)
+        nodes = {name: catalogue.default_node(group, name) for name in ours}
         for name in set(self.repo.get_group_options(group)) - nodes.keys():
             loaded = cast(ConfigResult, self.repo.load_config(f"{group}/{name}"))
             file: Any = OmegaConf.to_container(loaded.config)

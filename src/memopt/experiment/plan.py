@@ -15,6 +15,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from memopt.config.catalogue import CONF
 from memopt.config.composing import search_path
 from memopt.config.hydra_private import Hydra
 from memopt.config.overrides import key_of, normalise
@@ -34,10 +35,10 @@ class Command:
 class Plan:
     """The command line and its `+sweep` file, read."""
 
-    def __init__(self, command: Command) -> None:
+    def __init__(self, command: Command, built_in: Path = CONF) -> None:
         version.setbase("1.3")
         self.command, self.config_name = command, command.config_name or "config"
-        self.hydra = Hydra.create_main_hydra2("memopt", search_path(command.config_dir))
+        self.hydra = Hydra.create_main_hydra2("memopt", search_path(command.config_dir, built_in))
         words = command.overrides
         self.of_hydra = list(filter(is_hydras, words))
         try:

@@ -18,7 +18,7 @@ from memopt.experiment.hydra_entry import Reported, reporting_errors, saved_job
 from memopt.experiment.job_file import JobFile, occupying
 from memopt.experiment.plan import FREE, Command, Plan, digest, essence, is_free, is_hydras, merged
 from memopt.experiment.run_job import run_job
-from memopt.experiment.sweep_file import home_of, sweeps_under
+from memopt.experiment.sweep_file import built_in_of, home_of, sweeps_under
 
 _LOG = logging.getLogger("memopt")
 
@@ -67,7 +67,8 @@ def _resume_sweep(folder: Path, saved: Record, words: list[str], config_dir: str
     old = Command(**saved["command"])
     new = [word for word in words if word not in old.overrides]
     free = list(filter(is_free, new))
-    plan = Plan(Command(merged(old.overrides, free), old.config_name, config_dir or old.config_dir))
+    command = Command(merged(old.overrides, free), old.config_name, config_dir or old.config_dir)
+    plan = Plan(command, built_in_of(folder, saved))
     plan.put_in(folder)
     for word in (word for word in new if word not in free):
         is_list = OverridesParser.create().parse_override(word).is_sweep_override()
@@ -102,9 +103,12 @@ def _resume_job(folder: Path, saved: Record, words: list[str], config_dir: str |
 def _asked(folder: Path, saved: Record, words: list[str], config_dir: str | None) -> Record:
     """The job's config under some more overrides, which must leave its results as they are."""
     free = list(filter(is_free, words))
-    asked, _ = compose(*merged(saved["overrides"], free), *essence(words), config_dir=config_dir)
+    own = merged(saved["overrides"], free)
+    asked, _ = compose(*own, *essence(words), config_dir=config_dir)
     old, new = flatten(saved["config"]), flatten(asked)
-    for key in [*old, *map(key_of, words)]:
+    # The job keeps its saved values, so a default that has changed since is no matter.
+    unasked = flatten(compose(*own, config_dir=config_dir)[0])
+    for key in [*(key for key in old if new.get(key) != unasked.get(key)), *map(key_of, words)]:
         if not is_free(key) and key not in saved["choices"] and old.get(key) != new.get(key):
             raise InputError(f"The job in {folder} has {key}={old.get(key)}, not {new.get(key)}.")
     return asked

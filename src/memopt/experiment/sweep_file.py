@@ -1,6 +1,7 @@
 """sweep-*.json: what a sweep was to do, written before its first job so that it can be finished.
 
 Its name has the sweep's id, as sweeps may share a folder. Its paths are relative to that folder.
+It holds the built-in config files, so that a later version finishes it with the same values.
 """
 
 import os
@@ -12,7 +13,10 @@ from typing import Any
 from memopt import __version__
 from memopt.analysis.reading import read_record
 from memopt.analysis.records import FORMAT, Record
+from memopt.compat.configs import second_conf
+from memopt.config import catalogue
 from memopt.core.errors import InputError
+from memopt.core.persistence.atomic_write import replace_file
 from memopt.experiment.job_file import write_record
 
 MOST_NAMED = 4
@@ -21,7 +25,7 @@ MOST_NAMED = 4
 def write_sweep(folder: Path, key: str, **fields: Any) -> None:
     first = {"format": FORMAT, "version": __version__, "id": key, "started": time.time()}
     folder.mkdir(parents=True, exist_ok=True)
-    write_record(_path(folder, key), first | fields)
+    write_record(_path(folder, key), first | fields | {"conf": catalogue.texts()})
 
 
 def sweeps_under(root: Path) -> list[tuple[Path, Record]]:
@@ -33,6 +37,20 @@ def sweeps_under(root: Path) -> list[tuple[Path, Record]]:
             raise InputError(f"{path} is damaged: it has no {', '.join(sorted(lacked))}.")
         found.append((path.parent, saved))
     return sorted(found, key=lambda pair: pair[1]["started"])
+
+
+def built_in_of(folder: Path, saved: Record) -> Path:
+    """The built-in files that it began with. A copy lies beside it, where its jobs can read it."""
+    texts = saved.get("conf") or second_conf()
+    if texts == catalogue.texts():
+        return catalogue.CONF
+    copy = folder.resolve() / (catalogue.COPY_OF_CONF + saved["id"][:12])
+    for name, text in texts.items():
+        if not (path := (copy / name).resolve()).is_relative_to(copy):
+            raise InputError(f"{_path(folder, saved['id'])} is damaged: it names the file {name}.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        replace_file(path, text.encode())
+    return copy
 
 
 def folders_of(folder: Path, key: str) -> list[Path]:
