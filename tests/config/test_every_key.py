@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint
-from support import problem_of, short_searches
+from support import Rosenbrock, problem_of, short_searches
 
 from memopt.analysis.records import flatten
 from memopt.config.catalogue import COMPONENT_GROUPS, choices
@@ -77,6 +77,7 @@ TRIALS += [(problem_of(Holed(-1.0), dim), 3000) for dim in (40, 60)]
 TRIALS += [(cec2013.instances(f)[0], n) for f, n in [(14, 20_000), (4, 60_000)]]
 TRIALS += [(problem_of(TwoPeaks(16.0), dim), 500 * dim - 10) for dim in (4, 5)]
 TRIALS += [(problem_of(TwoPeaks(1.0), 8), 200_000)]
+TRIALS.insert(3, (problem_of(Rosenbrock(), 12), 1000))  # A descent that gains for long.
 LIMITED = Function(
     Waves(1.0).evaluate,
     (),
