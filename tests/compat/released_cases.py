@@ -135,6 +135,9 @@ WHOLE = {"integrality": True, "bounds": [(-20, 20)] * 3, "max_evals": 500}
 FIRST_CALLS = {  # Of 0.1.0.
     "minimize": call("minimize", wells, 100, 5000, bounds=[(-4, 5)] * 3, max_evals=9000),
     "find_optima": call("find_optima", wells, 4500, 5000, bounds=[(-4, 5)] * 3, max_evals=9000),
+    "find_optima_from_its_start": call("find_optima", wells, 0, 1400, within=3),
+    "whole": call("minimize", wells, 100, 400, **WHOLE),
+    "curved_equality": call("minimize", wells, 100, 400, constraints=SPHERE, max_evals=600),
 }
 SECOND_CALLS = {  # Of 0.2.0.
     "auto_descent": call("minimize", rugged, 311, 500, max_evals=1200),
@@ -170,6 +173,11 @@ SECOND_CALLS = {  # Of 0.2.0.
 }
 _OWN = "problem.bounds=[[-3,4],[-3,4],[-3,4]] problem.objective=released_cases"
 _CUSTOM = f"algo=auto problem=custom {_OWN}.job_rugged budget.evaluations=1200"
+_FIRST = f"algo=portfolio problem=custom {_OWN}.job_rugged budget.evaluations=1200"
+FIRST_JOBS = {
+    "custom": Job(_FIRST, 100, 900),
+    "custom_whole": Job(f"{_FIRST} problem.integrality=true", 100, 900),
+}
 SECOND_JOBS = {
     "custom": Job(_CUSTOM, 400, 900),
     "fit": Job(f"algo=auto problem=fit {_OWN}.job_decay budget.evaluations=1200", 300, 700),
@@ -186,4 +194,4 @@ SECOND_JOBS = {
 }
 SWEEP_FILE = "# @package _global_\nscheme: {reward: 0.4}\n"
 CALLS = {"0.1.0": FIRST_CALLS, "0.2.0": SECOND_CALLS}
-JOBS = {"0.2.0": SECOND_JOBS}
+JOBS = {"0.1.0": FIRST_JOBS, "0.2.0": SECOND_JOBS}

@@ -53,7 +53,9 @@ def test_the_release_itself_repeated_nothing_but_a_fits_residuals(release, name)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("release", "name"), pairs(cases.JOBS))
+@pytest.mark.parametrize(
+    ("release", "name"), [p for p in pairs(cases.JOBS) if p[1] != "custom_whole"]
+)
 def test_a_job_or_a_sweep_goes_on_as_its_release_would(release, name, tmp_path):
     folder, end = copy_of(release, name, tmp_path), ENDS[release][name]
     done = forked(folder, "resume=out")

@@ -7,10 +7,6 @@ from memopt.core.climb import Climb
 from memopt.core.persistence.names import migration
 from memopt.core.population import Population, Solution
 from memopt.core.protocols import Niches
-from memopt.core.search import State
-from memopt.schemes.all_minima import MinimaState
-from memopt.schemes.all_minima.basins import Basins
-from memopt.schemes.all_minima.starts import Start
 from memopt.schemes.archive import ArchiveState
 from memopt.schemes.common.control import ControlState
 from memopt.schemes.common.optima import FIRST_ROOM, Optima
@@ -64,20 +60,6 @@ def _atlas(rows: dict[str, Array], count: int, typical: float) -> MinimaArchive:
     return MinimaArchive(
         **rows, evaluations=evaluations, seconds=seconds, count=count, typical=typical
     )
-
-
-@migration("MinimaState")
-def _minima(
-    population: Population,
-    inner: State,
-    minima: MinimaArchive,
-    survey: Survey | None,
-    is_sampling: bool,
-) -> MinimaState:
-    state = MinimaState(population, inner, Basins(**vars(minima)))
-    if survey:
-        state.starts, state.finds = [Start(x, f, 0.0) for x, f in survey.starts], [0.0]
-    return state
 
 
 @migration("SpacingState")
