@@ -12,6 +12,7 @@ defaults:
   - diversity: null
   - sizing: null
   - finish: null
+  - call: null  # Such as minimize: the algorithm is the one that this call from Python would choose.
   - problem: null
   - algo: rma_archive
 

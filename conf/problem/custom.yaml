@@ -7,6 +7,8 @@ problem:
   args: []  # Further arguments of the objective.
   x0: null  # A first guess.
   integrality: null  # Such as [true,false].
+  constraints: null  # Such as my_module.limits: one of SciPy's constraints, or a list of them.
+  noisy: false  # Its values vary at one point. It chooses finish=denoise.
   vectorized: false  # It takes a matrix, with a point in each column.
   maximise: false
   residuals: false  # It returns residuals, and the value is half the sum of their squares.

@@ -7,7 +7,7 @@ from support import Watched
 
 from memopt import AskTell, find_optima, minimize
 from memopt.core.persistence.checkpoint import Checkpoint
-from memopt.problems.custom import function
+from memopt.objective import remembered
 
 TABLE = np.random.default_rng(0).permutation(125).reshape(5, 5, 5)
 BOX = [(0, 4)] * 3
@@ -67,11 +67,11 @@ def test_the_certain_minimum_is_the_best_feasible_point(side):
 
 
 def test_memory_stays_within_its_bound(monkeypatch):
-    monkeypatch.setattr(function, "MEMORY_BYTES", 200 * (8 * 4 + function.ENTRY_BYTES))
+    monkeypatch.setattr(remembered, "MEMORY_BYTES", 200 * (8 * 4 + remembered.ENTRY_BYTES))
     search, most = AskTell([(0, 20)] * 4, integrality=True, max_evals=1000), 0
     while not search.done:
         search.tell([x @ x for x in search.ask()])
-        most = max(most, len(search._session.function.known))
+        most = max(most, len(search._call.run.caller.wrappers.with_state["known"].known))
     assert 150 < most < 300 and search.result().fun == 0
 
 

@@ -11,7 +11,6 @@ from support import Watched, short_searches
 
 from memopt import find_optima, minimize
 from memopt.config.catalogue import choices
-from memopt.core.python_objective import caller
 
 DEFAULTS = "auto", "peaks", "portfolio", "rma_archive"  # Each of the others must be compiled first.
 pytestmark = pytest.mark.parametrize(
@@ -115,7 +114,6 @@ def test_an_infeasible_point_is_never_evaluated_or_returned(algo):
 def test_the_time_limit_is_minded_at_each_evaluation(algo, monkeypatch):
     """By a clock on which an evaluation takes an hour."""
     watched = Watched(bowl)
-    for module in caller.__name__, "memopt.core.run":
-        monkeypatch.setattr(f"{module}.search_clock", lambda: 3600.0 * len(watched.values))
+    monkeypatch.setattr("memopt.core.meter.search_clock", lambda: 3600.0 * len(watched.values))
     result = solve(algo, watched, max_evals=None, max_seconds=3600 * 130.5)
     assert result.nfev == len(watched.values) == 131 and "time" in result.message

@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen
 from support import Watched, himmelblau
 
 from memopt import find_optima, minimize, scipy_method
-from memopt.problems.custom.space import Space, decoded, encoded
+from memopt.objective.space import Space, decoded, encoded
 
 
 @pytest.mark.parametrize("side", [1e6, 1e30, 1e150, None])

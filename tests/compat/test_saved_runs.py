@@ -36,7 +36,10 @@ def test_a_call_goes_on_as_its_release_would(release, name, tmp_path):
     assert result.success
     assert result.nfev >= case.stop - 1
     if end["arithmetic"] == cases.arithmetic():
-        assert_same_points(recorder.points, end, checks)
+        if case.kind == "least_squares":  # It asks again for fewer residuals than its release.
+            assert len(recorder.points) <= end["calls"] + checks
+        else:
+            assert_same_points(recorder.points, end, checks)
         assert (result.get("cost", result.fun), result.x.tolist()) == (end["fun"], end["x"])
         assert len(result.get("xl", ())) == end["minima"]
     else:

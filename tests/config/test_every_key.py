@@ -16,10 +16,11 @@ from memopt.config.composing import compose
 from memopt.config.wiring import wire
 from memopt.core import Budget, InputError, Run, component
 from memopt.core.search import Search
-from memopt.problems import cec2013, custom
-from memopt.problems.custom.constraints import Constraints
-from memopt.problems.custom.function import Function
-from memopt.problems.custom.space import Space
+from memopt.objective.constraints import Constraints
+from memopt.objective.function import Function
+from memopt.objective.problem import problem_of as problem_of_function
+from memopt.objective.space import Space
+from memopt.problems import cec2013
 
 # The choices with keys that no algorithm has by default, each where it fits.
 SWAPS = {
@@ -84,7 +85,7 @@ LIMITED = Function(
     Constraints(LinearConstraint([1, 2, 3], 9), Space.of([(-5, 5)] * 3), False),
     None,
 )
-TRIALS.insert(4, (custom.problem_of(LIMITED, None, {}), 1500))
+TRIALS.insert(4, (problem_of_function(LIMITED), 1500))
 
 
 def other_values(value):

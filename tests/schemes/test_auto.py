@@ -229,8 +229,7 @@ def test_the_race_starts_from_the_evolutions_members(monkeypatch):
 def test_a_time_limit_is_planned_for_as_a_count_is(monkeypatch):
     """By a clock on which an evaluation takes a second: the population is at work, and shrinks."""
     sizes = []
-    for module in "python_objective.caller", "run":
-        monkeypatch.setattr(f"memopt.core.{module}.search_clock", lambda: float(sum(sizes)))
+    monkeypatch.setattr("memopt.core.meter.search_clock", lambda: float(sum(sizes)))
 
     def ripples(xs):
         sizes.append(xs.shape[1])

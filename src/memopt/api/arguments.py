@@ -1,21 +1,13 @@
-"""What every call from Python shares: the command line's configs, under a function's arguments."""
+"""The arguments that every call from Python has."""
 
 import math
 import secrets
 from collections.abc import Sequence
-from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from memopt.config.composing import compose
-from memopt.config.overrides import key_of
-from memopt.config.wiring import Job, wire
-from memopt.core.errors import InputError
 from memopt.core.parameters import Count, Natural, Positive, coerce
-
-_OF_THE_COMMAND_LINE = {"problem", "seed", "runs", "workers", "tracking", "hydra", "sweep"}
-_OF_THE_COMMAND_LINE |= {"metric", "landscapes", "competition_files", "checkpoint_seconds"}
 
 
 def seed_of(seed: object) -> int:
@@ -26,6 +18,10 @@ def seed_of(seed: object) -> int:
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**62))
     return secrets.randbits(62) if seed is None else coerce(seed, Natural, "seed")
+
+
+def words_of(overrides: Sequence[str]) -> list[str]:
+    return [overrides] if isinstance(overrides, str) else list(overrides)
 
 
 def limits_of(
@@ -39,20 +35,3 @@ def limits_of(
         "target": coerce(target, float | None, "target"),
     }
     return {name: limit for name, limit in given.items() if limit is not None}
-
-
-def job_of(
-    values: dict[str, Any],
-    choices: Sequence[str],
-    overrides: Sequence[str],
-    config_dir: str | PathLike[str] | None = None,
-) -> Job:
-    """The `overrides` beat the `choices`. `values` has the problem, and keys of other nodes."""
-    overrides = [overrides] if isinstance(overrides, str) else list(overrides)
-    for override in overrides:
-        if key_of(override).partition(".")[0] in _OF_THE_COMMAND_LINE:
-            raise InputError(f"{override} has no effect in a call from Python: use its arguments.")
-    config, chosen = compose(*choices, *overrides, config_dir=config_dir)
-    for key, node in values.items():
-        config[key] = node if key == "problem" else config.get(key) and config[key] | node
-    return wire(config, chosen, overrides)

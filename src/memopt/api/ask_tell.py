@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from memopt.api import results, session
+from memopt.api.call import Call
 from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
-from memopt.api.session import Session
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
-from memopt.problems.custom.function import as_number
+from memopt.objective.called import as_number
 
 
 class AskTell:
@@ -86,33 +87,16 @@ class AskTell:
         overrides: Sequence[str] = (),
         config_dir: Path | None = None,
     ) -> None:
-        options = Options(
-            all_optima=all_optima,
-            within=within,
-            x0=x0,
-            max_evals=max_evals,
-            max_seconds=max_seconds,
-            target=target,
-            patience=patience,
-            seed=seed,
-            rng=rng,
-            integrality=integrality,
-            constraints=constraints,
-            noisy=noisy,
-            progress=progress,
-            track=track,
-            checkpoint=checkpoint,
-            algo=algo,
-            overrides=overrides,
-            config_dir=config_dir,
-        )
+        options = Options.of(locals())
         self._line = line = _Line()
-        self._session = Session(_Line.ask, bounds, options, line.ask)
+        self._call = Call(_Line.ask, bounds, options, line.ask)
+        if self._call.checkpoint:
+            self._call.checkpoint.checks_objective = False  # No point is handed out twice.
         self._news: Any = None  # The points that wait for values, the result, or an exception.
         # The points of that batch that have been told, each with its value.
-        notes = self._session.checkpoint.notes if self._session.checkpoint else {}
+        notes = self._call.checkpoint.notes if self._call.checkpoint else {}
         self._told: list[tuple[list[float], float]] = notes.setdefault("told", [])
-        threading.Thread(target=line.serve, args=(self._session,), daemon=True).start()
+        threading.Thread(target=line.serve, args=(self._call,), daemon=True).start()
         weakref.finalize(self, line.answers.put, None).atexit = False
         self._pass_on()
 
@@ -163,8 +147,8 @@ class AskTell:
         numbers = list(map(as_number, np.ravel(values).tolist()))
         self._told += zip(xs.tolist(), numbers, strict=True)
         self._pass_on()
-        if checkpoint := self._session.checkpoint:
-            checkpoint.write(self._session.search.run.seconds)
+        if checkpoint := self._call.checkpoint:
+            checkpoint.write(self._call.run.seconds)
 
     def result(self) -> OptimizeResult:
         """Get the best so far, or once the search is `done`, its final result.
@@ -176,10 +160,10 @@ class AskTell:
         """
         if self.done:
             return self._news
-        result = self._session.result()
+        result = results.whole(self._call)
         for x, f in self._told:
             result.nfev += 1
-            if math.isfinite(f) and f < result.fun and not self._session.options.noisy:
+            if math.isfinite(f) and f < result.fun and not self._call.options.noisy:
                 result.update(x=np.array(x), fun=f)
         return result
 
@@ -211,9 +195,9 @@ class _Line:
         self.questions: SimpleQueue[Any] = SimpleQueue()
         self.answers: SimpleQueue[Any] = SimpleQueue()
 
-    def serve(self, session: Session) -> None:
+    def serve(self, call: Call) -> None:
         try:
-            self.questions.put(session.run())
+            self.questions.put(session.run(call))
         except BaseException as error:
             self.questions.put(error)
 

@@ -1,22 +1,17 @@
 """A search on a graph, alone or in a race with others."""
 
-from collections.abc import Sequence
 from concurrent.futures import as_completed
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
-from memopt.api.arguments import job_of
 from memopt.config.wiring import Job
 from memopt.core.budget import Budget
-from memopt.core.errors import InputError
 from memopt.core.parameters import Range
 from memopt.core.population import Solution
 from memopt.core.search import Outcome, solve
 from memopt.experiment.workers import prepare_worker
-from memopt.local_search import TabuCol
-from memopt.schemes import Duet
 
 Workers = Annotated[int, Range(1, 1024)] | Literal[-1]
 
@@ -26,39 +21,15 @@ class GraphSearch:
     job: Job
     budget: Budget
 
-    @staticmethod
-    def of(
-        values: dict[str, Any],
-        compositions: Sequence[Sequence[str]],
-        overrides: Sequence[str],
-        default: Budget | None,
-    ) -> "GraphSearch":
-        """With the first composition that takes the overrides."""
-        errors = []
-        for choices in compositions:
-            try:
-                job = job_of(values, choices, overrides)
-            except InputError as error:
-                errors.append(error)
-                continue
-            return GraphSearch(job, job.budget.or_default(default or job.problems[0].budget))
-        raise errors[0]
-
     def solve(self, seed: int) -> Outcome:
         return solve(self.job.scheme, self.job.problems[0], self.budget, seed)
 
     def best(self, seed: int, workers: int) -> Solution:
-        """HEAD takes two workers itself. Any more run searches of their own."""
-        if workers == -1:
-            from joblib import cpu_count  # Only here, as it slows the start.
-
-            workers = cpu_count()
-        search, scheme = self, self.job.scheme
-        if workers > 1 and isinstance(scheme, Duet) and isinstance(scheme.local_search, TabuCol):
-            search = replace(self, job=replace(self.job, scheme=replace(scheme, threads=2)))
-            workers //= 2
+        """Workers beyond the scheme's own threads run searches of their own."""
+        if "threads" in (scheme := self.job.config["scheme"]):
+            workers = max(1, workers // scheme["threads"])
         racers = min(workers, self.budget.evaluations or workers)
-        return search.solve(seed).best if racers == 1 else search._race(seed, racers)
+        return self.solve(seed).best if racers == 1 else self._race(seed, racers)
 
     def _race(self, seed: int, racers: int) -> Solution:
         """They share the evaluations. The first to reach its target ends the others."""

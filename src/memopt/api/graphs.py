@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from memopt.api.arguments import limits_of, seed_of
+from memopt.api.arguments import limits_of, seed_of, words_of
+from memopt.api.composition import candidates, first_job
 from memopt.api.graph_search import GraphSearch, Workers
-from memopt.core.budget import Budget
 from memopt.core.parameters import Count, coerce
-from memopt.graph_files.graph import Graph
 from memopt.graph_files.objects import as_graph
 
 
@@ -66,9 +65,7 @@ def color_graph(
     k, graph = coerce(k, Count | None, "k"), as_graph(graph, format, columns)
     node = {"_target_": "memopt.problems.coloring.of_graph", "graph": graph, "k": k}
     limits = limits_of(max_seconds, max_evals)
-    algorithms = [algo] if algo else ["head", "sma"][: 1 + bool(overrides)]
-    choices = [[f"algo={name}", "problem=coloring"] for name in algorithms]
-    result = _search(graph, node, limits, seed, workers, choices, overrides)
+    result = _search("color_graph", node, limits, seed, workers, algo, overrides)
     result.coloring = dict(zip(graph.names, result.x.tolist(), strict=True))
     result.k = np.unique(result.x).size
     return result
@@ -82,7 +79,7 @@ def max_clique(
     max_seconds: float | None = None,
     max_evals: int | None = None,
     seed: int | None = 0,
-    algo: str = "sma",
+    algo: str | None = None,
     overrides: Sequence[str] = (),
     workers: int = 1,
 ) -> OptimizeResult:
@@ -91,7 +88,7 @@ def max_clique(
     Parameters
     ----------
     graph, format, columns, max_seconds, max_evals, seed, algo, overrides, workers
-        As in `color_graph`.
+        As in `color_graph`. The default algorithm is "sma".
 
     Returns
     -------
@@ -106,30 +103,40 @@ def max_clique(
     """
     graph = as_graph(graph, format, columns)
     node = {"_target_": "memopt.problems.clique.of_graph", "graph": graph}
-    choices = [[f"algo={algo}", "problem=clique", "local_search=clique_tabu"]]
     limits = limits_of(max_seconds, max_evals)
-    result = _search(graph, node, limits, seed, workers, choices, overrides, graph.short_budget())
+    result = _search("max_clique", node, limits, seed, workers, algo, overrides)
     result.clique = [graph.names[i] for i in np.flatnonzero(result.x).tolist()]
     return result
 
 
 def _search(
-    graph: Graph,
+    call: str,
     node: dict[str, Any],
     limits: dict[str, Any],
     seed: int | None,
     workers: int,
-    choices: list[list[str]],
+    algo: str | None,
     overrides: Sequence[str],
-    default: Budget | None = None,
 ) -> OptimizeResult:
     seed, workers = seed_of(seed), coerce(workers, Workers, "workers")
+    graph, overrides = node["graph"], words_of(overrides)
     if not graph.names:
         message = "The graph has no vertices."
         return OptimizeResult(x=np.zeros(0, int), fun=0, nfev=0, success=True, message=message)
 
-    search = GraphSearch.of({"problem": node, "budget": limits}, choices, overrides, default)
-    (problem,) = search.job.problems
+    if workers == -1:
+        from joblib import cpu_count  # Only here, as it slows the start.
+
+        workers = cpu_count()
+    kind = "problem=coloring" if call == "color_graph" else "problem=clique"
+    job, _ = first_job(
+        [[kind, *words] for words in candidates(call, {"workers": workers}, algo, overrides)],
+        overrides,
+        lambda config: config.update(problem=node, budget=config["budget"] | limits),
+    )
+    (problem,) = job.problems
+    default = problem.budget if call == "color_graph" else graph.short_budget()
+    search = GraphSearch(job, job.budget.or_default(default))
     assert problem.verify
     best = search.best(seed, workers)
     verdict = problem.verify(best.x)

@@ -9,7 +9,7 @@ from memopt.api.optimize import search
 from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
 from memopt.api.parallel.batches import Workers
 from memopt.api.watching import Callback
-from memopt.problems.custom.residuals import SumOfSquares
+from memopt.objective.residuals import SumOfSquares
 
 
 def least_squares(
@@ -102,29 +102,6 @@ def least_squares(
     >>> fit.x.round(6)
     array([3. , 0.5])
     """
-    options = Options(
-        is_fit=True,
-        all_optima=all_optima,
-        within=within,
-        args=args,
-        x0=x0,
-        max_evals=max_evals,
-        max_seconds=max_seconds,
-        target=target,
-        patience=patience,
-        seed=seed,
-        rng=rng,
-        integrality=integrality,
-        constraints=constraints,
-        noisy=noisy,
-        vectorized=vectorized,
-        callback=callback,
-        progress=progress,
-        track=track,
-        checkpoint=checkpoint,
-        algo=algo,
-        overrides=overrides,
-        config_dir=config_dir,
-    )
+    options = Options.of(locals(), is_fit=True)
     costs = SumOfSquares(fun, vectorized and workers == 1) if callable(fun) else fun
     return search(costs, bounds, workers, options)

@@ -6,9 +6,10 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from memopt.api import session
+from memopt.api.call import Call
 from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
 from memopt.api.parallel.batches import Workers, batches
-from memopt.api.session import Session
 from memopt.api.watching import Callback
 
 
@@ -144,32 +145,7 @@ def minimize(
     >>> result.x.round(3)
     array([1., 1.])
     """
-    return search(
-        fun,
-        bounds,
-        workers,
-        Options(
-            args=args,
-            x0=x0,
-            max_evals=max_evals,
-            max_seconds=max_seconds,
-            target=target,
-            patience=patience,
-            seed=seed,
-            rng=rng,
-            integrality=integrality,
-            constraints=constraints,
-            noisy=noisy,
-            vectorized=vectorized,
-            callback=callback,
-            progress=progress,
-            track=track,
-            checkpoint=checkpoint,
-            algo=algo,
-            overrides=overrides,
-            config_dir=config_dir,
-        ),
-    )
+    return search(fun, bounds, workers, Options.of(locals()))
 
 
 def find_optima(
@@ -256,34 +232,7 @@ def find_optima(
     >>> sorted(result.xl[:, 0].round(4).tolist())
     [-1.0, 1.0]
     """
-    return search(
-        fun,
-        bounds,
-        workers,
-        Options(
-            all_optima=True,
-            within=within,
-            args=args,
-            x0=x0,
-            max_evals=max_evals,
-            max_seconds=max_seconds,
-            target=target,
-            patience=patience,
-            seed=seed,
-            rng=rng,
-            integrality=integrality,
-            constraints=constraints,
-            noisy=noisy,
-            vectorized=vectorized,
-            callback=callback,
-            progress=progress,
-            track=track,
-            checkpoint=checkpoint,
-            algo=algo,
-            overrides=overrides,
-            config_dir=config_dir,
-        ),
-    )
+    return search(fun, bounds, workers, Options.of(locals(), all_optima=True))
 
 
 def search(
@@ -292,4 +241,4 @@ def search(
     options = replace(options, vectorized=options.vectorized and workers == 1, rng=None)
     is_timed = options.max_seconds is not None
     with batches(fun, options.arguments(), workers, options.vectorized, is_timed) as batch:
-        return Session(fun, bounds, options, batch).run()
+        return session.run(Call(fun, bounds, options, batch))

@@ -13,8 +13,8 @@ from scipy.optimize import OptimizeResult
 from memopt.api.options import BoundsLike
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
-from memopt.problems.custom.function import as_number
-from memopt.problems.custom.space import Space
+from memopt.objective.called import as_number
+from memopt.objective.space import Space
 
 LINE_POINTS, MAP_POINTS = 1000, 120  # Along each axis of the landscape.
 WIDE_RANGE = 100  # Values that differ by a larger factor get a logarithmic axis.

@@ -13,7 +13,7 @@ from memopt.api.optimize import minimize, search
 from memopt.api.options import BoundsLike, Options
 from memopt.api.watching import Callback, parameters
 from memopt.core.errors import InputWarning
-from memopt.problems.custom.space import Space
+from memopt.objective.space import Space
 
 
 class Unused(InputWarning, OptimizeWarning):

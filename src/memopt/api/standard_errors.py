@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.problems.custom.space import Space
+from memopt.local_search.common.differences import AS_SIGNED, probes_along, slopes_along
+from memopt.objective.space import Space
 
 STEP = 6e-6  # Of a central difference, as a share of the variable: the cube root of the rounding.
 CALLS_PER_VARIABLE = 4  # At most.
@@ -39,12 +40,10 @@ def _column(
         if min(below, above) >= step
         else np.array([1, 2]) * (step if above > below else -step)
     )
-    moves, slopes = [], []
-    for offset in offsets:
-        probe = x.copy()
-        probe[i] = np.clip(x[i] + offset, space.lower[i], space.upper[i])
-        moves.append(probe[i] - x[i])
-        slopes.append((residuals(probe) - now) / moves[-1])
+    axes = np.array([i, i])
+    probes = probes_along(axes, x, np.array(offsets), (space.lower, space.upper), AS_SIGNED)
+    slopes = slopes_along(axes, x, now, probes, list(map(residuals, probes))).T
+    moves = probes[:, i] - x[i]
     column = (slopes[0] * moves[1] - slopes[1] * moves[0]) / (moves[1] - moves[0])
     roughness = np.linalg.norm(slopes[0] - slopes[1]) / np.linalg.norm(column)
     return float(np.nan_to_num(roughness, nan=np.inf, posinf=np.inf)), column

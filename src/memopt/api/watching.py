@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from scipy.optimize import OptimizeResult
 
 from memopt.core.run import Run
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
 
 Callback = Callable[..., object]
 
@@ -52,7 +52,7 @@ def progress_bar(run: Run, is_wanted: bool) -> Iterator[Callable[[], None]]:
     with tqdm(total=1, bar_format=layout, miniters=0, mininterval=0.2, smoothing=0) as bar:
 
         def show() -> None:
-            bar.postfix = f"best {run.best:.6g}" if run.best < INFEASIBLE else ""
+            bar.postfix = f"best {run.best:.6g}" if is_feasible(run.best) else ""
             bar.update(run.progress - bar.n)
 
         if run.caller:

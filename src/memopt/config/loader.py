@@ -13,12 +13,18 @@ from hydra.core.default_element import ResultDefault
 from hydra.core.override_parser.types import Override
 from hydra.errors import MissingConfigException
 from hydra.plugins.config_source import ConfigResult
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, OmegaConf, open_dict
 
 from memopt.analysis.records import flatten
 from memopt.config import catalogue, paper, saved
+from memopt.config.assembly import build, instantiate
 from memopt.config.catalogue import COMPONENT_GROUPS, CONF, COPY_OF_CONF, GROUPS, Node
+from memopt.config.choose import algo_in, choose, table_of, traits_of
 from memopt.config.hydra_private import BaseLoader, IConfigRepository, empty_override
+from memopt.config.overrides import key_of
+from memopt.core.budget import Budget
+from memopt.core.errors import InputError
+from memopt.core.problem import Problem
 
 
 class Loader(BaseLoader):
@@ -28,6 +34,22 @@ class Loader(BaseLoader):
         schemas: Any = self.repository.get_schema_source()
         schemas.store = copy.copy(schemas.store)
         schemas.store.repo = {k: v for k, v in schemas.store.repo.items() if _is_hydras(k)}
+
+    def load_configuration(
+        self, config_name: str | None, overrides: list[str], *args: Any, **kwargs: Any
+    ) -> DictConfig:
+        """With `call=`, or for a noisy problem, a table's choices go before the overrides."""
+        load = super().load_configuration
+        first = overrides
+        if {"call", "problem.noisy"} & set(map(key_of, overrides)):  # Others need those choices.
+            first = [word for word in overrides if not key_of(word).startswith(_PARTS)]
+        config = load(config_name, first, *args, **kwargs)
+        if (words := _choices_of_table(config, overrides)) or first != overrides:
+            config = load(config_name, [*words, *overrides], *args, **kwargs)
+            config.hydra.overrides.task = [w for w in config.hydra.overrides.task if w in overrides]
+        with open_dict(config):
+            config.pop("call", None)
+        return config
 
     def merge(self, defaults: list[ResultDefault], repo: IConfigRepository) -> DictConfig:
         files = [
@@ -41,6 +63,25 @@ class Loader(BaseLoader):
         composition.fill_slots(config)
         composition.leave_notes(config)
         return config
+
+
+def _choices_of_table(config: DictConfig, overrides: list[str]) -> list[str]:
+    if "call" in config:
+        table: Any = OmegaConf.to_container(config.call)
+    elif OmegaConf.select(config, "problem.noisy") is True and not config.get("finish"):
+        table = {"finish": table_of("minimize")["finish"]}
+    else:
+        return []
+    try:
+        nodes: Any = {}
+        for key in "problem", "budget":
+            nodes[key] = config.get(key) and OmegaConf.to_container(config[key], resolve=True)
+        made = instantiate(nodes, "problem")
+        problem = made if isinstance(made, Problem) else next(iter(made))
+        limits = vars(build(Budget, nodes["budget"], "budget."))
+    except InputError:  # The wiring reports it. In a sweep, the jobs may give what is missing.
+        return []
+    return choose(table, traits_of(problem, limits, ()), algo_in(overrides))
 
 
 def _is_hydras(name: str) -> bool:

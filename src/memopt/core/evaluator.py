@@ -3,23 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from memopt.core.arrays import Array, Record, copy, new_record
-from memopt.core.jit.decorators import component
+from memopt.core.arrays import Array, Record, copy
+from memopt.core.jit.decorators import component, jit
 from memopt.core.python_objective.bridge import PythonBridge
-
-COUNTERS = ("evaluations", "generations", "crossovers")
-_TALLY = np.dtype(
-    [(name, np.int64) for name in COUNTERS]
-    + [(f"max_{name}", np.int64) for name in COUNTERS]
-    + [(name, np.int64) for name in ("offspring", "ls_iterations", "infeasible", "rechecks")]
-    + [("best", float), ("target", float), ("disagreement", float)]
-)
-
-
-def new_tally() -> Record:
-    return new_record(_TALLY)
 
 
 @component
@@ -33,14 +19,16 @@ class Evaluator(NamedTuple):
     encoding: Any
     objective: Any
     sign: float
-    tally: Record
+    tally: Record  # The counts and limits of the run's `Meter`,
+    gains: Array  # and its log of improvements.
     best_x: Array
     bridge: PythonBridge  # To an objective in plain Python, which takes batches.
 
     def is_open(self) -> bool:
         """Whether one more evaluation is allowed."""
         tally = self.tally
-        return tally["evaluations"] < tally["max_evaluations"] and tally["best"] > tally["target"]
+        has_room = tally["evaluations"] < tally["max_evaluations"] and _new_points_left(tally) > 0
+        return has_room and tally["best"] > tally["target"]
 
     def may_breed(self) -> bool:
         """Whether one more offspring is allowed."""
@@ -79,6 +67,8 @@ class Evaluator(NamedTuple):
             self.keep(x, f)
 
     def keep(self, x: Array, f: float) -> None:
+        if f < self.tally["best"]:
+            _log_gain(self.tally, self.gains, f)
         self.tally["best"] = f
         copy(x, self.best_x)
 
@@ -86,8 +76,9 @@ class Evaluator(NamedTuple):
         """Evaluate solutions that do not depend on each other's values."""
         done = 0
         while self.bridge.address and self.allowance(fs.size - done):
-            for i in range(self.bridge.evaluate_some(xs[done : done + self.allowance(fs.size)])):
-                fs[done] = self.enter(xs[done], self.bridge.values[i])
+            count = min(self.allowance(fs.size), _new_points_left(self.tally))
+            for i in range(self.bridge.evaluate_some(xs[done : done + count])):
+                fs[done] = self.enter(xs[done], self.bridge.take(i))
                 done += 1
         for i in range(done, fs.size):
             fs[i] = self.evaluate(xs[i])
@@ -102,3 +93,22 @@ class Evaluator(NamedTuple):
         if self.tally["offspring"] >= population_size:
             self.tally["offspring"] = 0
             self.tally["generations"] += 1
+
+
+@jit
+def _new_points_left(tally: Record) -> int:
+    """Within the budget and the patience, to which a repeat is free."""
+    most = min(tally["max_charged"], tally["last_gain"] + tally["patience"])
+    return most - (tally["evaluations"] - tally["repeats"])
+
+
+@jit
+def _log_gain(tally: Record, gains: Array, f: float) -> None:
+    if tally["gains"] == len(gains):  # It is full, so every other row goes.
+        tally["gains"] //= 2
+        for row in range(tally["gains"]):
+            copy(gains[2 * row], gains[row])
+    tally["last_gain"] = tally["evaluations"] - tally["repeats"]
+    gains[tally["gains"], 0] = tally["last_gain"] - tally["infeasible"]
+    gains[tally["gains"], 1] = f
+    tally["gains"] += 1

@@ -8,8 +8,9 @@ from memopt.core.budget import Budget
 from memopt.core.persistence.checkpoint import Checkpoint
 from memopt.core.population import Population, Solution, distinct, diversity
 from memopt.core.problem import Problem
+from memopt.core.python_objective.resuming import follow_log
 from memopt.core.run import Run
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible, value_of_rank
 
 CURVE_POINTS = 100
 FIRST_RECHECK, LATE = 30, 0.8  # In evaluations, and in progress.
@@ -30,6 +31,10 @@ class State:
     def answer(self, run: Run, best: Solution) -> list[Solution]:
         """What is offered, best first, and without copies."""
         return distinct(run.encoding, [*self.offer(run), best])
+
+    def chosen(self, run: Run) -> Solution:
+        """The one best solution, which under noise is not that of the lowest value."""
+        return run.best_solution()
 
     def gauges(self, run: Run) -> dict[str, float]:
         """The present value of each tracked curve."""
@@ -117,7 +122,7 @@ class Search:
                     break
         finally:
             # An abandoned AskTell has saved all, and another may have the file by now.
-            if checkpoint and run.caller and not isinstance(run.caller.failure, GeneratorExit):
+            if checkpoint and run.caller and not isinstance(run.failure, GeneratorExit):
                 checkpoint.save(run.seconds)
 
     def outcome(self) -> Outcome:
@@ -131,7 +136,7 @@ class Search:
     def _recheck(self) -> None:
         """Evaluate the best point again, early and late in the run, to see if there is noise."""
         run, tally = self.run, self.run.evaluator.tally
-        if not self.problem.rechecked or tally["rechecks"] == 2 or not run.best < INFEASIBLE:
+        if not self.problem.rechecked or tally["rechecks"] == 2 or not is_feasible(run.best):
             return
         is_late = tally["rechecks"] and run.steady_progress() >= LATE
         if run.evaluations >= FIRST_RECHECK and (is_late or not tally["rechecks"]):
@@ -141,16 +146,20 @@ class Search:
             if gap > NOISE * abs(first) and run.stop_reason != "error":
                 tally["disagreement"] = max(tally["disagreement"], gap)
 
+    def value_of(self, f: float) -> float:
+        """In the problem's own sense. That of an infeasible point is infinite."""
+        return self.run.evaluator.sign * (value_of_rank(f) if self.run.region else f) + 0.0
+
     def _found(self) -> Outcome:
-        run, evaluator, decode = self.run, self.run.evaluator, self.problem.decode
-        best = run.best_solution()
-        optima = self.state.answer(run, best) if self.state else distinct(run.encoding, [best])
-        best, *optima = (
-            replace(s, x=decode(s.x) if decode else s.x, f=evaluator.sign * s.f + 0.0)
-            for s in (best, *optima)
-        )
-        totals = self.state.totals() if self.state else {}
-        totals |= {name: int(evaluator.tally[name]) for name in _TOTALS if evaluator.tally[name]}
+        run, state, decode = self.run, self.state, self.problem.decode or (lambda x: x)
+        best = state.chosen(run) if state else run.best_solution()
+        optima = state.answer(run, best) if state else distinct(run.encoding, [best])
+        totals = state.totals() if state else {}
+        totals |= {name: int(run.tally[name]) for name in _TOTALS if run.tally[name]}
+        if run.region:
+            optima = [optimum for optimum in optima if is_feasible(optimum.f)]
+            totals["maxcv"] = run.region.solution(best.x)[1]
+        best, *optima = (replace(s, x=decode(s.x), f=self.value_of(s.f)) for s in (best, *optima))
         return Outcome(best, optima, run.stop_reason or "stopped", totals, self.curves)
 
     def _take_up_harder(self) -> bool:
@@ -166,6 +175,8 @@ class Search:
 
     def _resume(self, checkpoint: Checkpoint) -> None:
         run = self.run
+        if run.caller:
+            follow_log(run, checkpoint, self.problem.noisy)
         if parts := checkpoint.snapshot():
             saved, self.state, self.curves, self.next_point, self.solved = parts
             for easier in self.solved:
@@ -173,22 +184,12 @@ class Search:
                 self.problem = self.problem.harder(easier.best.x) or self.problem
                 run.take_up(self.problem)
             run.restore(saved)
-
-        def save_within_a_long_step() -> None:
-            if checkpoint.is_due(pauses=2):
-                checkpoint.save(run.seconds)
-
-        if run.caller:
-            run.caller.replay_log = log = checkpoint.replay_log
-            log.on_played = lambda: run.set_clock(checkpoint.seconds)
-            log.on_recorded = save_within_a_long_step
-            if parts and not log.keys:  # Time may have passed since the snapshot all the same.
-                log.on_played()
+            if not checkpoint.log.is_replaying:  # Time may have passed since, all the same.
+                run.set_clock(checkpoint.seconds)
 
     def _add_point(self, state: State) -> None:
         run = self.run
-        best_f = run.evaluator.sign * run.best
-        point = {"evaluations": run.charged, "best_f": best_f, **state.gauges(run)}
+        point = {"evaluations": run.charged, "best_f": self.value_of(run.best), **state.gauges(run)}
         if self.problem.gauges:
             point |= self.problem.gauges(state.population.xs)
         for name, value in point.items():

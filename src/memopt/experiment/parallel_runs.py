@@ -16,6 +16,7 @@ from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from memopt.analysis.records import label
+from memopt.compat import register_migrations
 from memopt.config.wiring import Job
 from memopt.core.budget import Budget
 from memopt.core.persistence.checkpoint import Checkpoint
@@ -40,6 +41,7 @@ class Checkpoints:
     def open(self, instance: int, seed: int) -> Checkpoint | None:
         if self.pause is None:
             return None
+        register_migrations()  # A worker has wired no job.
         identity = {"job": self.job, "instance": instance, "seed": seed}
         return Checkpoint(self.path(instance, seed), identity, self.pause)
 

@@ -3,18 +3,29 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator
+from contextlib import nullcontext
 from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from memopt.core.arrays import Array, Rng
 from memopt.core.climb import Climb
 from memopt.core.encodings import Real
+from memopt.core.evaluation import Evaluation, Outputs
 from memopt.core.evaluator import Evaluator
 from memopt.core.protocols import Region
 
-# It yields points in the user's variables, one a row, and is sent their values.
-Search = Generator[Array, Array, None]
+
+class Answer(NamedTuple):
+    """For each point that a search has asked about."""
+
+    fs: Array
+    evaluations: tuple[Evaluation, ...]  # Only if the search wants more than values.
+
+
+# It yields points in the user's variables, one a row.
+Search = Generator[Array, Answer, None]
 
 
 @dataclass
@@ -22,13 +33,14 @@ class Request:
     search: Search | None = None
     us: Array | None = None  # The points that it waits for. None before it has begun.
     fs: list[float] = field(default_factory=list)
+    evaluations: tuple[Evaluation, ...] = ()
 
 
 class Generated(ABC):
+    wanted: ClassVar[Outputs] = ()
+
     @abstractmethod
-    def search(
-        self, evaluator: Evaluator, region: Region, climb: Climb, reach: Array
-    ) -> Search: ...
+    def search(self, region: Region, climb: Climb, reach: Array) -> Search: ...
 
     def allocate(self, encoding: Real) -> Request:
         return Request()
@@ -38,33 +50,37 @@ class Generated(ABC):
 
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         request, box = climb.memory, evaluator.encoding
-        objective = evaluator.bridge.objective()
-        region = objective.constraints if objective else Unconstrained(box)
+        caller = evaluator.bridge.caller()
+        region = caller.objective.constraints if caller else Unconstrained(box)
         if request.us is None and evaluations:
             reach = np.array([climb.scale(box, i) for i in range(climb.reach.size)])
-            request.search = self.search(evaluator, region, climb, reach)
+            request.search = self.search(region, climb, reach)
             _resume(request, region, box, None)
         while evaluations > 0 and evaluator.is_open() and request.search:
             us = request.us[len(request.fs) :][: evaluator.allowance(evaluations)]
-            evaluator.evaluate_all(us, fs := np.empty(len(us)))
+            with caller.keeping(self.wanted) if self.wanted else nullcontext([]) as made:
+                evaluator.evaluate_all(us, fs := np.empty(len(us)))
+            request.evaluations += tuple(made)
             climb.offer(us[fs.argmin()], fs.min())
             request.fs += fs.tolist()
             evaluations -= len(us)
             if len(request.fs) == len(request.us):
-                _resume(request, region, box, np.array(request.fs))
+                _resume(request, region, box, Answer(np.array(request.fs), request.evaluations))
 
 
-def _resume(request: Request, region: Region, box: Real, fs: Array | None) -> None:
+def _resume(request: Request, region: Region, box: Real, answer: Answer | None) -> None:
     assert request.search
     try:
         with np.errstate(all="ignore"):
-            us = region.encode(next(request.search) if fs is None else request.search.send(fs))
+            us = region.encode(
+                next(request.search) if answer is None else request.search.send(answer)
+            )
     except (StopIteration, np.linalg.LinAlgError):
         us = box.blank(0)
     if not (us.size and np.isfinite(us).all()):
         request.search = None
     request.us = np.ascontiguousarray(us.clip(box.lower, box.upper) if box.bounded else us)
-    request.fs = []
+    request.fs, request.evaluations = [], ()
 
 
 class Unconstrained:

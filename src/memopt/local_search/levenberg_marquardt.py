@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from memopt.core.arrays import Array
 from memopt.core.climb import BEST, ROUNDING, Climb
 from memopt.core.encodings import Encoding
 from memopt.core.errors import Unfit
-from memopt.core.evaluator import Evaluator
+from memopt.core.evaluation import RESIDUALS
 from memopt.core.parameters import Positive
 from memopt.core.protocols import Region
-from memopt.core.values import INFEASIBLE
+from memopt.core.values import is_feasible
+from memopt.local_search.common.differences import probes_along, slopes_along
 from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.local_search.generated import Generated, Search
 
@@ -38,33 +40,32 @@ class LevenbergMarquardt(Generated):
     damping: Positive
     hope: Positive
 
+    wanted = (RESIDUALS,)
+
     def check(self, encoding: Encoding) -> None:
         check_matrices_fit(encoding)
 
     def check_objective(self, objective: object) -> None:
-        if not hasattr(objective, "residuals"):
+        if RESIDUALS not in getattr(objective, "outputs", ()):
             raise Unfit("it needs residuals, as least_squares and problem=fit give")
 
-    def search(self, evaluator: Evaluator, region: Region, climb: Climb, reach: Array) -> Search:
-        residuals, (lower, upper) = evaluator.bridge.objective().residuals, region.bounds
+    def search(self, region: Region, climb: Climb, reach: Array) -> Search:
+        lower, upper = region.bounds
         x, scale = region.point(climb.pair.xs[BEST], reach)
-        (f,) = yield x[None]
-        if not (f < INFEASIBLE and (moving := np.flatnonzero(scale)).size):
+        (f,), made = yield x[None]
+        if not (is_feasible(f) and (moving := np.flatnonzero(scale)).size):
             return
-        now, damping, lengths, pace = residuals(x), self.damping, np.zeros(moving.size), 0.0
+        now: Any = made[0].residuals
+        damping, lengths, pace = self.damping, np.zeros(moving.size), 0.0
         for _ in range(MOST_ITERATIONS):
             steps = DIFFERENCE * np.maximum(abs(x), LEAST_SIZE * scale)
-            ends = (x + np.where(x + steps > upper, -steps, steps)).clip(lower, upper)
-            probes = np.tile(x, (moving.size, 1))
-            probes[np.arange(moving.size), moving] = ends[moving]
-            fs = yield probes
-            rises = [
-                residuals(p) - now if g < INFEASIBLE else 0 * now
-                for p, g in zip(probes, fs, strict=True)
+            probes = probes_along(moving, x, steps[moving], region.bounds)
+            fs, evaluations = yield probes
+            probed: Any = [
+                evaluations[k].residuals if is_feasible(fs[k]) else now for k in range(fs.size)
             ]
-            jacobian = np.nan_to_num(
-                np.transpose(rises) / (ends - x)[moving], nan=0, posinf=0, neginf=0
-            )
+            slopes = slopes_along(moving, x, now, probes, probed)
+            jacobian = np.nan_to_num(slopes, nan=0, posinf=0, neginf=0)
             lengths = np.maximum(FADING * lengths, np.linalg.norm(jacobian, axis=0))
             blocking = np.where(now @ jacobian > 0, lower[moving], upper[moving])
             is_free = (lengths > 0) & (x[moving] != blocking)
@@ -85,10 +86,10 @@ class LevenbergMarquardt(Generated):
                 for _ in range(1 + MOST_CORRECTIONS):
                     moved = trial.copy()
                     moved[moving[is_free]] -= (shares * misses) @ right / lengths[is_free]
-                    (there,) = yield (moved := moved.clip(lower, upper))[None]
-                    if not there < min(value, INFEASIBLE):
+                    (there,), made = yield (moved := moved.clip(lower, upper))[None]
+                    if not (there < value and is_feasible(there)):
                         break
-                    trial, value, rest = moved, there, residuals(moved)
+                    trial, value, rest = moved, there, made[0].residuals
                     if f - value > AS_EXPECTED * expected:
                         break
                     misses = rest @ left - predicted

@@ -11,9 +11,9 @@ from memopt.core.budget import Budget
 from memopt.core.errors import InputError
 from memopt.core.parameters import Range
 from memopt.core.problem import Answers, Problem
-from memopt.problems.custom.constraints import Constraints
-from memopt.problems.custom.function import Function
-from memopt.problems.custom.space import Space, box_of
+from memopt.objective.constraints import Constraints
+from memopt.objective.function import Function
+from memopt.objective.space import Space, box_of
 from memopt.problems.suite import chosen
 
 Number = Annotated[int, Range(1, 24)]
@@ -48,7 +48,7 @@ def instances(
                 objective=objective,
                 budget=Budget(EVALUATIONS_PER_VARIABLE * dim),
                 answers=Answers(_function(number, each, dim).optimum.y, targets=TARGETS),
-                decode=objective.decode,
+                decode=objective.constraints.decode,
             )
         )
     return problems

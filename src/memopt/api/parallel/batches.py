@@ -14,7 +14,7 @@ from memopt.api.parallel.pool import Pool
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError, InputWarning
 from memopt.core.parameters import coerce
-from memopt.problems.custom.function import Batch, Failure, vectorized_batch
+from memopt.objective.called import Batch, Failure, vectorized_batch
 
 MOST_WORKERS = 1024
 Map = Callable[..., Iterable[object]]

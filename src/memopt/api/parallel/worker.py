@@ -17,6 +17,7 @@ class Answer(float):
     """A value that knows its point, as a map may answer out of order."""
 
     point: bytes
+    evaluation: Any  # If the function has more outputs than its value.
 
 
 class Bound:
@@ -33,13 +34,16 @@ class Bound:
             if os.getpid() == self.home or _can_travel(error):
                 raise
             raise Packed(error) from error
-        single = (
-            value.item() if getattr(value, "size", 0) == 1 and not hasattr(value, "mask") else value
-        )
-        if not isinstance(single, Real) or (isinstance(single, int) and abs(single) >= 2**1023):
-            return value
-        answer = Answer(single)
-        vars(answer).update(getattr(single, "__dict__", {}), point=point)  # A cost has residuals.
+        if hasattr(value, "is_repeat"):  # An `Evaluation`, whose import would bring numba.
+            answer = Answer(value.value)
+            answer.evaluation = value
+        else:
+            is_single = getattr(value, "size", 0) == 1 and not hasattr(value, "mask")
+            single = value.item() if is_single else value
+            if not isinstance(single, Real) or (isinstance(single, int) and abs(single) >= 2**1023):
+                return value
+            answer = Answer(single)
+        answer.point = point
         return answer
 
 

@@ -6,21 +6,30 @@ The file has a line of JSON with the format and a checksum, another with the res
 import hashlib
 import json
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from memopt import __version__
 from memopt.core.errors import InputError
 from memopt.core.jit.decorators import search_clock
 from memopt.core.persistence.atomic_write import replace_file
-from memopt.core.persistence.replay_log import ReplayLog
 from memopt.core.persistence.snapshot import Foreign, freeze, thaw
+from memopt.core.persistence.value_log import SavedLog
 
-FORMAT = 1
+FORMAT = 2
 LONGEST_PAUSE = 10.0
 COST_RATIO = 30  # The search gets at least so many times as long as saving takes.
+Frozen = tuple[Any, bytes]
+# For each format: from the second line and the numbers, the log and the snapshot.
+READERS: dict[int, Callable[[dict[str, Any], bytes], tuple[SavedLog, Frozen]]] = {
+    FORMAT: lambda about, numbers: (
+        thaw(about["log"], numbers),
+        (about["snapshot"], numbers[about["log_bytes"] :]),
+    )
+}
+_DAMAGE = ValueError, TypeError, LookupError
 
 
 class Checkpoint:
@@ -39,8 +48,9 @@ class Checkpoint:
         self.path, self.shortest_pause = path, shortest_pause
         self.identity = json.loads(json.dumps(identity, default=repr))
         self.notes: dict[str, Any] = {}
-        self.replay_log, self.seconds = ReplayLog(), 0.0
-        self._snapshot: tuple[Any, bytes] = None, b""
+        self.checks_objective = True  # Whether it may be called again at a saved point.
+        self.log, self.seconds = SavedLog().open(), 0.0
+        self._snapshot: Frozen = None, b""
         self._born = search_clock()
         self._saved, self._pause = self._born, shortest_pause
         if path.exists():
@@ -49,21 +59,18 @@ class Checkpoint:
             raise InputError(f"The checkpoint {path} cannot be written: its folder does not exist.")
 
     def snapshot(self) -> Any:
-        try:
-            return thaw(*self._snapshot)
-        except (ValueError, TypeError, LookupError) as cause:
-            raise self.refusal(f"holds a state that cannot be rebuilt ({cause})") from None
+        return self._rebuilt(thaw, *self._snapshot)
 
     def is_due(self, pauses: int = 1) -> bool:
         return search_clock() >= self._saved + pauses * self._pause
 
     def save(self, seconds: float, state: Any = None) -> None:
-        """Without a state, or with one that cannot be frozen, only the replay log is new."""
+        """Without a state, or with one that cannot be frozen, only the log is new."""
         start = time.perf_counter()
         if state is not None:
             with suppress(Foreign):
                 self._snapshot = freeze(state)
-                self.replay_log.drop_played()
+                self.log.drop_used()
         self.write(seconds, durably=True)
         self._saved = search_clock()
         patient = min((self._saved - self._born) / 10, LONGEST_PAUSE)
@@ -71,21 +78,12 @@ class Checkpoint:
 
     def write(self, seconds: float, durably: bool = False) -> None:
         """The last snapshot, and the log as it stands."""
-        tree, numbers = self._snapshot
-        length = len(self.replay_log.keys)
-        about = {"identity": self.identity, "notes": self.notes, "tape": length, "snapshot": tree}
-        about |= {"seconds": max(seconds, self.seconds), "samples": self.replay_log.samples}
-        about |= {"readings": self.replay_log.readings}
-        logged = (
-            np.array(self.replay_log.keys, "<u4").tobytes()
-            + np.array(self.replay_log.values[:length], "<f8").tobytes()
-        )
-        body = json.dumps(about).encode() + b"\n" + logged + numbers
-        head = {
-            "memopt": "checkpoint",
-            "format": FORMAT,
-            "sha256": hashlib.sha256(body).hexdigest(),
-        }
+        (snapshot, numbers), (log, logged) = self._snapshot, freeze(self.log.save())
+        about = {"identity": self.identity, "notes": self.notes, "snapshot": snapshot}
+        about |= {"seconds": max(seconds, self.seconds), "log": log, "log_bytes": len(logged)}
+        body = b"".join([json.dumps(about).encode(), b"\n", logged, numbers])
+        head = {"memopt": "checkpoint", "format": FORMAT, "version": __version__}
+        head["sha256"] = hashlib.sha256(body).hexdigest()
         replace_file(self.path, json.dumps(head).encode() + b"\n" + body, durably)
 
     def refusal(self, reason: str) -> InputError:
@@ -103,8 +101,11 @@ class Checkpoint:
                 head = None
             if not isinstance(head, dict) or head.get("memopt") != "checkpoint":
                 raise self.refusal("is damaged, or is some other file")
-            if head.get("format") != FORMAT:
-                raise self.refusal(f"has format {head.get('format')}, and we read format {FORMAT}")
+            if head.get("format") not in list(READERS):
+                raise self.refusal(
+                    f"has format {head.get('format')}, of memopt {head.get('version')}, "
+                    f"and memopt {__version__} reads formats up to {FORMAT}"
+                )
             body = file.read()
         if head.get("sha256") != hashlib.sha256(body).hexdigest():
             raise self.refusal("is damaged")
@@ -117,20 +118,21 @@ class Checkpoint:
                 raise self.refusal(
                     f"is of another run: its {key} is {theirs!s:.80}, not {ours!s:.80}"
                 )
-        length, self.notes, self.seconds = about["tape"], about["notes"], about["seconds"]
-        keys = np.frombuffer(numbers, "<u4", length)
-        self.replay_log = ReplayLog(
-            keys.tolist(), np.frombuffer(numbers, "<f8", length, 4 * length).tolist()
-        )
-        self.replay_log.samples = about["samples"]
-        self.replay_log.readings = about.get("readings", [])
-        self._snapshot = about["snapshot"], numbers[12 * length :]
+        self.notes, self.seconds = about["notes"], about["seconds"]
+        log, self._snapshot = self._rebuilt(READERS[head["format"]], about, numbers)
+        self.log = log.open()
+
+    def _rebuilt(self, rebuild: Callable[..., Any], *parts: object) -> Any:
+        try:
+            return rebuild(*parts)
+        except _DAMAGE as cause:
+            raise self.refusal(f"holds a state that cannot be rebuilt ({cause})") from None
 
 
 def peek(path: Path) -> dict[str, Any] | None:
-    """A file's identity and notes, unchecked. None if there is no such checkpoint."""
-    with suppress(OSError, ValueError, LookupError, TypeError), path.open("rb") as file:
-        file.readline(1000)
-        about = json.loads(file.readline())
-        return {"identity": dict(about["identity"]), "notes": dict(about["notes"])}
+    """A file's format, identity and notes, unchecked. None if there is no such checkpoint."""
+    with suppress(OSError, *_DAMAGE), path.open("rb") as file:
+        head, about = json.loads(file.readline(1000)), json.loads(file.readline())
+        parts = {name: dict(about[name]) for name in ("identity", "notes")}
+        return parts | {"format": head["format"]}
     return None

@@ -15,35 +15,48 @@ from numba.core.base import BaseContext
 from numba.core.typing import Context, Signature
 from numba.extending import lower_builtin, type_callable
 
-from memopt.core.arrays import Array, copy
+from memopt.core.arrays import Array, Record, copy
+from memopt.core.encodings import Encoding
 from memopt.core.jit.decorators import component
+
+CALLED, REPEAT, VIOLATED = range(3)  # How a value came about.
 
 
 @component
 class PythonBridge(NamedTuple):
-    address: int  # Of a Python function that evaluates the first so many points. 0 if none.
+    address: int  # Of a `PythonCaller`, which evaluates the first so many points. 0 if none.
     points: Array
     values: Array
+    sources: Array
+    tally: Record
 
     @staticmethod
-    def idle() -> "PythonBridge":
-        return PythonBridge(0, np.empty((0, 0)), np.empty(0))
+    def idle(tally: Record, encoding: Encoding) -> "PythonBridge":
+        return PythonBridge(0, encoding.blank(0), np.empty(0), np.empty(0, np.int8), tally)
 
-    def objective(self) -> Any:
-        """The `PythonObjective` at the other end, or None. Called from Python."""
-        return _caller(self.address).objective if self.address else None
+    def caller(self) -> Any:
+        """The other end, or None. Called from Python."""
+        return _caller(self.address) if self.address else None
 
     def evaluate(self, x: Array) -> float:
         copy(x, self.points[0])
         _call(self.address, 1)
-        return self.values[0]
+        return self.take(0)
 
     def evaluate_some(self, xs: Array) -> int:
-        """Fill `values` for one or more of the first of `xs`, and return how many."""
+        """Evaluate one or more of the first of `xs`, and return how many there are to `take`."""
         count = min(len(xs), self.values.size)
         for i in range(count):
             copy(xs[i], self.points[i])
         return _call(self.address, count)
+
+    def take(self, i: int) -> float:
+        if self.sources[i] == REPEAT:
+            self.tally["repeats"] += 1
+        elif self.sources[i] == VIOLATED:
+            self.tally["infeasible"] += 1
+        self.sources[i] = CALLED
+        return self.values[i]
 
 
 def _caller(address: int) -> Any:

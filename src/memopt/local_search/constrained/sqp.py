@@ -14,7 +14,6 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.climb import BEST, ROUNDING, Climb
 from memopt.core.encodings import Encoding
-from memopt.core.evaluator import Evaluator
 from memopt.core.parameters import Positive
 from memopt.core.protocols import Region
 from memopt.core.values import is_feasible
@@ -31,7 +30,7 @@ from memopt.local_search.constrained.restoration import (
     moved,
     restore,
 )
-from memopt.local_search.generated import Generated, Search
+from memopt.local_search.generated import Answer, Generated, Search
 
 FIRST_JACOBIANS = 25  # For reaching the feasible region.
 MOST_ITERATIONS, MOST_TRIES = 500, 8
@@ -65,14 +64,14 @@ class Sqp(Generated):
     def check(self, encoding: Encoding) -> None:
         check_matrices_fit(encoding)
 
-    def search(self, evaluator: Evaluator, region: Region, climb: Climb, reach: Array) -> Search:
+    def search(self, region: Region, climb: Climb, reach: Array) -> Search:
         x, scale = region.point(climb.pair.xs[BEST], reach)
         if not scale.any():
             return
         for _ in range(MOST_RESCALINGS):
             point = measure(region, x, region.values(x), scale)
             point, _ = restore(region, _limits(region), point, scale, FIRST_JACOBIANS)
-            (f,) = yield point.x[None]
+            (f,) = (yield point.x[None]).fs
             x, has_hope = point.x, True
             if is_feasible(f):
                 x, has_hope = yield from self._descend(region, climb, point, f, scale)
@@ -81,7 +80,7 @@ class Sqp(Generated):
 
     def _descend(
         self, region: Region, climb: Climb, point: Point, f: float, scale: Array
-    ) -> Generator[Array, Array, tuple[Array, bool]]:
+    ) -> Generator[Array, Answer, tuple[Array, bool]]:
         """Returns where it ended, and whether that is near enough to the goal to go on."""
         hessian, last, longest, pace = None, None, self.step, 0.0
         for _ in range(MOST_ITERATIONS):
@@ -117,7 +116,7 @@ def _limits(region: Region) -> Limits:
 
 def _probe(
     region: Region, x: Array, f: float, scale: Array, rows: Array, lower: Array, upper: Array
-) -> Generator[Array, Array, Slopes]:
+) -> Generator[Array, Answer, Slopes]:
     """The gradient, from differences in directions that stay feasible."""
     norms = np.linalg.norm(rows, axis=1)
     reach = NEAR * DIFFERENCE.of_scale * norms
@@ -145,7 +144,7 @@ def _probe(
         directions = np.vstack([directions + np.outer(leaning, centre), centre])
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     xs = np.array([moved(region, x, DIFFERENCE.of_scale * tangents @ d, scale) for d in directions])
-    fs = yield xs
+    fs = (yield xs).fs
     moves = (xs - x)[:, scale > 0] / scale[scale > 0]
     return Slopes(gradient_within(tangents, moves, f, fs), tangents, rows)
 
@@ -163,7 +162,7 @@ def _model_step(
 
 def _search_line(
     region: Region, point: Point, f: float, scale: Array, step: Array, slope: float
-) -> Generator[Array, Array, tuple[Point, float] | None]:
+) -> Generator[Array, Answer, tuple[Point, float] | None]:
     length = 1.0
     for _ in range(MOST_TRIES):
         fall = -slope * length
@@ -172,7 +171,7 @@ def _search_line(
         x = moved(region, point.x, length * step, scale)
         trial = Point(x, region.values(x), point.jacobian, True)
         trial, is_restored = restore(region, _limits(region), trial, scale, 0)
-        (value,) = (yield trial.x[None]) if is_restored else (math.inf,)
+        (value,) = (yield trial.x[None]).fs if is_restored else (math.inf,)
         if value < f - 1e-4 * fall:
             return trial._replace(is_fresh=False), value
         length *= (

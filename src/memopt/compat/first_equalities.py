@@ -3,25 +3,22 @@
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.problems.custom.constraints import EQUALITY_TOLERANCE, Constraints
+from memopt.objective.constraints import EQUALITY_TOLERANCE, Constraints
 
 NEWTON_STEPS = 12
 
 
-class ReleasedConstraints(Constraints):
+class FirstConstraints(Constraints):
     def _examine(self) -> None:
         super()._examine()
-        self.projection, self.needs_no_check = None, False
+        self.projection = None
 
-    def settle(self, xs: Array, is_off: Array) -> Array:
-        if not self.parts or not len(xs):
-            return np.zeros((len(xs), 1))
+    def _restore(self, xs: Array) -> Array:
         is_equality = self.given.lower == self.given.upper
         units = np.where(is_equality, abs(self.given.lower).clip(1), 0)
-        points = self.rows.points
-        for x in xs if is_equality.any() else ():
-            self._newton(x, is_equality, units)
-        self.rows.points = points  # That release set no limit on them.
+        with self.meter.reporting():  # That release set no limit on them.
+            for x in xs if is_equality.any() else ():
+                self._newton(x, is_equality, units)
         with np.errstate(all="ignore"):
             return np.fmax(self.given.gaps(self.rows.at(xs)) - EQUALITY_TOLERANCE * units, 0)
 

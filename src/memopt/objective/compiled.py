@@ -1,6 +1,5 @@
 """A user's numba function as an objective, which runs inside the compiled loops."""
 
-import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import count
@@ -15,24 +14,9 @@ from memopt.core.arrays import Array, Rng
 from memopt.core.jit.decorators import component, is_compilable
 from memopt.core.jit.function_pointer import as_pointer
 from memopt.core.problem import Objective
-from memopt.problems.custom.space import Space
+from memopt.objective.space import Space
 
 _NUMBERS = count()
-MOST_GAINS = 100_000  # Beyond these, each overwrites the last.
-
-
-@component
-class Gains(NamedTuple):
-    counts: Array  # Of the calls, and of the rows in use.
-    rows: Array  # The calls so far and the value, at each new lowest one.
-
-    def note(self, f: float) -> float:
-        self.counts[0] += 1
-        used = self.counts[1]
-        if -math.inf < f < (self.rows[used - 1, 1] if used else math.inf):
-            row = min(used, len(self.rows) - 1)
-            self.rows[row, 0], self.rows[row, 1], self.counts[1] = self.counts[0], f, row + 1
-        return f
 
 
 class Compiled:
@@ -53,10 +37,7 @@ class Compiled:
         return True
 
     def for_run(self, rng: Rng | None) -> Objective:
-        gains = Gains(counts=np.zeros(2, np.int64), rows=np.empty((MOST_GAINS, 2)))
-        return _component_of(self.fun)(
-            self.space, self.args, np.empty(self.space.lower.size), gains
-        )
+        return _component_of(self.fun)(self.space, self.args, np.empty(self.space.lower.size))
 
 
 @lru_cache(maxsize=64)
@@ -65,11 +46,10 @@ def _component_of(fun: Callable[..., float]) -> Callable[..., Objective]:
         space: Space
         args: tuple[object, ...]
         x: Array
-        gains: Gains
 
         def evaluate(self, u: Array) -> float:
             self.space.place(u, self.x)
-            return self.gains.note(float(fun(self.x, *self.args)))
+            return float(fun(self.x, *self.args))
 
     # As a user's own class, it has reference counts and is never cached.
     Call.__module__ = Call.evaluate.__module__ = f"users_objective_{next(_NUMBERS)}"

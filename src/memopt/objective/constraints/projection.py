@@ -7,8 +7,8 @@ import numpy as np
 
 from memopt.core.arrays import Array, dot
 from memopt.core.jit.decorators import component, jit, phase
-from memopt.problems.custom.constraints.structure import Structure
-from memopt.problems.custom.space import Space
+from memopt.objective.constraints.structure import Structure
+from memopt.objective.space import Space
 
 ROUNDING = 4e-16  # Of a row's value, as a share of the sum of its terms.
 DEPENDENT = 1e-20  # Of a unit row's squared length, what the earlier rows must leave.
@@ -147,7 +147,9 @@ def _jump(projection: Projection, x: Array) -> bool:
 
 
 @phase
-def project(projection: Projection, xs: Array, has_whole: bool, is_off: Array) -> None:
+def project(projection: Projection, xs: Array, has_whole: bool) -> bool:
+    """Says whether every point has reached the limits."""
+    are_met = True
     for k in range(len(xs)):
         x = xs[k]
         projection.glide(x, False)
@@ -159,4 +161,5 @@ def project(projection: Projection, xs: Array, has_whole: bool, is_off: Array) -
                 if not (projection.measure(x) and _jump(projection, x)):
                     break
                 projection.glide(x, True)
-        is_off[k] = projection.measure(x)
+        are_met &= not projection.measure(x)
+    return are_met

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.problems.custom.constraints.rows import Rows
-from memopt.problems.custom.space import Space, box_of, decoded
+from memopt.objective.constraints.rows import Rows
+from memopt.objective.space import Space, box_of, decoded
 
 SAMPLE = 8
 NARROW = 1e-4  # A band below this share of its row's range is solved for, as an equality is.

@@ -1,14 +1,17 @@
-"""All of a problem's constraints as one function with many rows, whose calls are counted."""
+"""All of a problem's constraints as one function with many rows, whose calls are metered."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
-from memopt.problems.custom.constraints import forms
-from memopt.problems.custom.space import Space
+from memopt.core.meter import Meter
+from memopt.local_search.common.differences import INWARD, probes_along, slopes_along
+from memopt.objective.constraints import forms
+from memopt.objective.space import Space
 
 
 class Rows:
@@ -18,14 +21,16 @@ class Rows:
         self.derivatives = [forms.derivative(part, dim) for part in given]
         self.is_function = np.array([not forms.is_linear(part) for part in given], bool)
         self.has_functions = bool(self.is_function.any())
-        self.space, self.sizes = space, list[int]()
-        self.calls = np.zeros(len(given), np.int64)  # The points at which each was called.
-        self.points = 0  # At which they were asked for.
+        self.space, self.vectorized, self.sizes = space, vectorized, list[int]()
+
+    def begin(self, meter: Meter) -> None:
+        self.meter, meter.constraint_calls = meter, np.zeros(len(self.parts), np.int64)
         self._last = b"", np.zeros((1, 0))
 
     def at(self, xs: Array) -> Array:
         """A search that moves along the constraints has just asked about the point it evaluates."""
-        self.points += len(xs) * self.has_functions
+        if self.has_functions:
+            self.meter.constraint_points += len(xs)
         if len(xs) > 1:
             return self._of(xs, range(len(self.parts)))
         if xs.tobytes() != self._last[0]:
@@ -53,23 +58,29 @@ class Rows:
             else:
                 unknown.append(k)
         if unknown and (moving := np.flatnonzero(steps)).size:
-            lower, upper = self.space.lower, self.space.upper
-            ends = (x + np.where(upper - x >= x - lower, steps, -steps)).clip(lower, upper)
-            xs = np.tile(x, (moving.size, 1))
-            xs[np.arange(moving.size), moving] = ends[moving]
-            self.points += len(xs)
-            rows, moves = np.isin(owners, unknown), (ends - x)[moving]
-            jacobian[np.ix_(rows, moving)] = (self._of(xs, unknown) - values[rows]).T / moves
+            xs = probes_along(
+                moving, x, steps[moving], (self.space.lower, self.space.upper), INWARD
+            )
+            self.meter.constraint_points += len(xs)
+            if len(table := self._in_time(xs, unknown)):
+                rows, moving = np.isin(owners, unknown), moving[: len(table)]
+                jacobian[np.ix_(rows, moving)] = slopes_along(moving, x, values[rows], xs, table)
         return np.where(np.isfinite(jacobian) & (steps != 0), jacobian, 0)
 
     def owners(self) -> Array:
         return np.repeat(np.arange(len(self.parts)), np.array(self.sizes, int))
 
+    def _in_time(self, xs: Array, chosen: list[int]) -> Array:
+        """The values at as many of the points as the time allows."""
+        if self.vectorized or "seconds" not in self.meter.limits:
+            return self._of(xs, chosen)
+        allowed = takewhile(lambda _: not self.meter.is_late(), xs)
+        return np.array([self._of(x[None], chosen)[0] for x in allowed])
+
     def _of(self, xs: Array, chosen: Iterable[int]) -> Array:
         blocks = []
         for k in chosen:
-            self.calls[k] += len(xs) * self.is_function[k]
-            blocks.append(self.parts[k].values(xs))
+            blocks.append(self._called(k, xs) if self.is_function[k] else self.parts[k].values(xs))
             if len(self.sizes) == k:
                 self.sizes.append(blocks[-1].shape[1])
             found, bounds = blocks[-1].shape[1], self.parts[k].lower.size
@@ -80,3 +91,14 @@ class Rows:
                     f"A constraint returned {found} values, and before {self.sizes[k]}."
                 )
         return blocks[0] if len(blocks) == 1 else np.hstack(blocks)
+
+    def _called(self, k: int, xs: Array) -> Array:
+        self.meter.constraint_calls[k] += len(xs)
+        if not (log := self.meter.log):
+            return self.parts[k].values(xs)
+        table = [log.take(k, x) for x in xs]
+        if new := [i for i, row in enumerate(table) if row is None]:
+            for i, row in zip(new, self.parts[k].values(xs[new]), strict=True):
+                table[i] = row
+                log.record(k, xs[i], row)
+        return np.array(table)

@@ -4,40 +4,50 @@ No sample would hit an equality or a narrow band, so each point is first moved o
 still breaks makes it infeasible.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
 from memopt.core.arrays import Array
+from memopt.core.meter import Meter
 from memopt.local_search.common.rescaling import SMALL
 from memopt.local_search.constrained.restoration import ROUNDING, Limits, Point, restore
-from memopt.problems.custom.constraints.projection import Projection, project
-from memopt.problems.custom.constraints.rows import Rows
-from memopt.problems.custom.constraints.structure import examine
-from memopt.problems.custom.space import Space, decoded, encoded, is_open, is_plain
+from memopt.objective.constraints.projection import Projection, project
+from memopt.objective.constraints.rows import Rows
+from memopt.objective.constraints.structure import examine
+from memopt.objective.space import Space, decoded, encoded, is_open, is_plain
 
 EQUALITY_TOLERANCE = 1e-8  # As a share of the sum of its terms, or of max(1, its value) if less.
 REPAIR_JACOBIANS = 2  # New ones, for one point whose first, reused Jacobian does not serve.
+RECENT = 64  # Solutions that are kept, as a callback asks for the same one again and again.
+
+
+def as_list(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, list | tuple | set) else [given]
 
 
 class Constraints:
     """It is a `Region`."""
 
     def __init__(self, given: Any, space: Space, vectorized: bool) -> None:
-        given = given if isinstance(given, list | tuple | set) else [given] * (given is not None)
-        self.rows, self.space = Rows(list(given), space, vectorized), space
+        self.rows, self.space = Rows(as_list(given), space, vectorized), space
         self.parts, self.bounds = self.rows.parts, (space.lower, space.upper)
-        self.most_points = math.inf
         self.projection: Projection | None = None
-        self.is_plain, self.are_linear = is_plain(space), not self.rows.has_functions
-        self.has_whole = bool(space.is_whole.any())
+        self.is_plain, self.has_whole = is_plain(space), bool(space.is_whole.any())
         self.has_curves = self.has_inequalities = self.has_equalities = False
         self.lower = self.upper = np.zeros(0)
+        self._solutions: dict[bytes, tuple[Array, float]] = {}
+
+    def begin(self, meter: Meter) -> None:
+        """At the start of a run. The first look at them takes its time, but is no work."""
+        self.meter, self._solutions = meter, {}
         if self.parts:
+            self.rows.begin(meter)
             with np.errstate(all="ignore"):
                 self._examine()
-        self.rows.points = 0  # That look is no part of the search.
+            meter.constraint_points = 0
 
     def _examine(self) -> None:
         self.structure = structure = examine(self.rows, self.space)
@@ -50,7 +60,7 @@ class Constraints:
         is_limited = np.isfinite(self.lower) | np.isfinite(self.upper)
         self.has_inequalities = bool((is_limited & (self.lower < self.upper)).any())
         self.has_curves = bool((structure.is_solved & ~structure.is_linear).any())
-        self.needs_no_check = self.are_linear and bool(structure.is_equality.all())
+        self.are_linear_equalities = structure.is_equality.all() and not self.rows.has_functions
         # A row that only seemed linear may need it too. One that is linear has had its chance.
         is_function = self.rows.is_function[self.rows.owners()]
         self.is_repaired = (structure.is_solved | structure.is_equality) & is_function
@@ -63,27 +73,53 @@ class Constraints:
         """For the digest that a job saves, which has no other constraints than none."""
         return {"parts": self.parts, "equalities": [], "space": self.space}
 
-    def place(self, us: Array) -> tuple[Array, Array]:
-        """The user's points, moved onto what is linear, and which of them are still off it."""
-        xs = us * self.space.scales if self.is_plain else decoded(self.space, us)
-        is_off = np.zeros(len(xs), bool)
-        if self.projection:
-            project(self.projection, xs, self.has_whole, is_off)
-        return xs, is_off
+    def decoded(self, us: Array) -> Array:
+        return us * self.space.scales if self.is_plain else decoded(self.space, us)
 
-    def may_be_broken(self, is_off: Array) -> bool:
-        """By points that have been placed."""
-        return bool(self.parts and is_off.size) and not (
-            self.needs_no_check and not np.count_nonzero(is_off)
-        )
+    def placed(self, us: Array) -> Array:
+        """The user's points, moved onto what is linear."""
+        xs = self.decoded(us)
+        self._project(xs)
+        return xs
 
-    def settle(self, xs: Array, is_off: Array) -> Array:
-        """Move points onto the rest, in place. Returns by how much each breaks each row."""
-        if not self.may_be_broken(is_off):
-            return np.zeros((len(xs), 1))
+    def solutions(self, us: Array) -> tuple[Array, Array | None]:
+        """The user's points, and by how much each breaks each row, if any does."""
+        xs = self.decoded(us)
+        is_done = self._project(xs) and self.are_linear_equalities
+        return xs, None if is_done or not self.parts else self._restore(xs)
+
+    def solution(self, u: Array) -> tuple[Array, float]:
+        """For a result: the user's point, and by how much it breaks its worst constraint."""
+        if not self.parts:
+            return self.decoded(u[None])[0], 0.0
+        if (key := u.tobytes()) not in self._solutions:
+            with self.meter.reporting():
+                (x,), excess = self.solutions(u[None])
+            self.remember(u, x, excess)
+        x, violation = self._solutions[key]
+        return x.copy(), violation
+
+    def remember(self, u: Array, x: Array, excess: Array | None) -> None:
+        if len(self._solutions) > RECENT:
+            del self._solutions[next(iter(self._solutions))]
+        self._solutions[u.tobytes()] = x, 0.0 if excess is None else float(excess.max())
+
+    def decode(self, u: Array) -> Array:
+        return self.solution(u)[0]
+
+    def settle(self, u: Array) -> Array:
+        """The point of the search that lies where this one is evaluated."""
+        return self.encode(self.decode(u)) if self.parts or self.has_whole else u
+
+    def _project(self, xs: Array) -> bool:
+        """Says whether there is a projection, and all have reached it."""
+        return self.projection is not None and project(self.projection, xs, self.has_whole)
+
+    def _restore(self, xs: Array) -> Array | None:
+        """Move points onto the rest, in place. Returns the excess."""
         table = self.rows.at(xs)
         if ((self.given.lower <= table) & (table <= self.given.upper)).all():
-            return np.zeros((len(xs), 1))
+            return None
         with np.errstate(all="ignore"):
             excess = self._excess(xs, table)
             for k in np.flatnonzero(excess[:, self.is_repaired].any(axis=1)).tolist():
@@ -116,10 +152,10 @@ class Constraints:
 
     @property
     def is_spent(self) -> bool:
-        return self.rows.points >= self.most_points
+        return self.meter.is_overdrawn()
 
     def point(self, u: Array, reach: Array) -> tuple[Array, Array]:
-        return self._scaled(self.place(u[None])[0][0], reach)
+        return self._scaled(self.placed(u[None])[0], reach)
 
     def _scaled(self, x: Array, reach: Array) -> tuple[Array, Array]:
         space, scale = self.space, np.zeros(x.size)

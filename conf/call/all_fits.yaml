@@ -1,0 +1,7 @@
+# What memopt.least_squares runs with all_optima.
+defaults:
+  - find_optima
+  - _self_
+algo:
+  - {when: {variables_above: 300}, use: [algo=peaks_large]}
+  - {use: [algo=auto]}

@@ -1,0 +1,114 @@
+"""One call on a user's function, set up from its arguments."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from memopt.api.arguments import limits_of, seed_of
+from memopt.api.checkpoints import open_checkpoint
+from memopt.api.composition import candidates, first_job
+from memopt.api.options import BoundsLike, Options
+from memopt.api.standard_errors import CALLS_PER_VARIABLE
+from memopt.compat.calls import Release
+from memopt.config.catalogue import GROUPS
+from memopt.config.choose import traits_of
+from memopt.config.composing import compose
+from memopt.config.overrides import key_of
+from memopt.config.wiring import Job
+from memopt.core.budget import Budget
+from memopt.core.errors import InputError
+from memopt.core.persistence.checkpoint import Checkpoint
+from memopt.core.problem import Problem
+from memopt.core.run import Run
+from memopt.core.search import Search
+from memopt.objective.called import Batch
+from memopt.objective.function import Fit, Function
+from memopt.objective.problem import problem_of
+from memopt.objective.space import Space, count_points
+
+ALL_OPTIMA_FACTOR = 3  # Of the default budget.
+
+
+class Call:
+    def __init__(
+        self, fun: Callable[..., object], bounds: BoundsLike, options: Options, batch: Batch | None
+    ) -> None:
+        if not callable(fun):
+            raise InputError(f"fun={fun!r:.60} is not allowed: give a function.")
+        self.options, self.steps, self.seed = options, 0, seed_of(options.seed)
+        self.release = release = Release.of(options.checkpoint_path())
+        space = Space.of(bounds, options.integrality, options.x0)
+        constraints = release.constraints(options.constraints, space, options.vectorized)
+        is_exact = release.compares_points and not options.noisy
+        kind = Fit if options.is_fit else Function
+        self.function = kind(fun, options.arguments(), constraints, batch, remembers=is_exact)
+        problem = problem_of(
+            self.function,
+            options.x0,
+            inline=options.checkpoint is None and not self.function.remembers,
+            noisy=options.noisy,
+            rechecked=is_exact and not self.function.remembers,
+        )
+        if options.all_optima and (usual := problem.budget.evaluations):
+            problem = replace(problem, budget=Budget(ALL_OPTIMA_FACTOR * usual))
+
+        self.job, choices = self._compose(problem)
+        self.budget = self.job.budget.or_default(problem.budget)
+        self.checkpoint = self._open_checkpoint(choices)
+        self.final_calls = self._calls_for_errors()
+        self.run = Run(problem, self._budget_of_search(), self.seed, lambda progress: None)
+        self.run.set_patience(options.patience)
+        self.run.final_calls = self.final_calls
+        self.search = Search(self.job.scheme, problem, self.run)
+
+    def _compose(self, problem: Problem) -> tuple[Job, Sequence[str]]:
+        options, name = self.options, self.options.table_name()
+        limits = limits_of(options.max_seconds, options.max_evals, options.target)
+        if count_points(self.function.space) == 1 and not options.noisy:
+            limits["evaluations"] = 1
+
+        def complete(config: dict[str, Any]) -> None:
+            config.update(problem=problem, budget=config["budget"] | limits)
+            if options.within is not None and "within" in (config.get("finish") or ()):
+                config["finish"]["within"] = options.within
+            self.release.adjust(config)
+
+        traits, table = traits_of(problem, limits, options.overrides), self.release.table(name)
+        kind = "problem=fit" if options.is_fit else "problem=custom"
+        tried = candidates(name, traits, options.algo, options.overrides, table)
+        compositions = [[kind, *words] for words in tried]
+        return first_job(compositions, options.overrides, complete, options.config_dir)
+
+    def _open_checkpoint(self, choices: Sequence[str]) -> Checkpoint | None:
+        options = self.options
+        if not (path := options.checkpoint_path()):
+            return None
+        swaps = [word for word in options.overrides if key_of(word) in GROUPS]
+        plain = compose(*choices, *swaps, config_dir=options.config_dir)[0]
+        self.release.adjust(plain)
+        call = {
+            "seed": None if options.seed is None else self.seed,
+            "patience": options.patience,
+            "all_optima": [options.all_optima, options.within],
+        }
+        checkpoint = open_checkpoint(path, self.job, plain, self.function, call)
+        checkpoint.notes["release"] = self.release.version
+        self.seed = checkpoint.notes.setdefault("seed", self.seed)
+        return checkpoint
+
+    def _calls_for_errors(self) -> int:
+        """For a fit's Jacobian, if that can be measured, and afforded."""
+        function, calls = self.function, CALLS_PER_VARIABLE * self.function.space.free.size
+        is_smooth = not (function.region or self.options.noisy or function.remembers)
+        has_room = not self.budget.evaluations or 2 * calls <= self.budget.evaluations
+        return calls if self.options.is_fit and is_smooth and has_room else 0
+
+    def _budget_of_search(self) -> Budget:
+        budget, size = self.budget, count_points(self.function.space)
+        if budget.evaluations and self.final_calls:
+            return replace(budget, evaluations=budget.evaluations - self.final_calls)
+        is_listed = self.job.choices.get("finish") == "exhaustive" and self.function.remembers
+        if is_listed and size <= (budget.evaluations or 2**62):
+            # It cannot pass the size, as repeats are free. The finish lends half to the scheme.
+            return replace(budget, evaluations=int(size) + 1)
+        return budget

@@ -1,0 +1,23 @@
+"""What an objective in plain Python returns, and what the wrappers around it have in common."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+from memopt.core.arrays import Array
+
+RESIDUALS = "residuals"
+Outputs: TypeAlias = tuple[str, ...]  # Names of outputs beside the value.
+
+
+@dataclass(slots=True)
+class Evaluation:
+    value: float
+    residuals: Array | None = None
+    violation: float = 0.0  # Above 0, the function was not called, and `value` is only a rank.
+    is_repeat: bool = False  # It was known, and costs nothing.
+
+
+class Evaluates(Protocol):
+    def evaluate(self, xs: Array, wanted: Outputs) -> Iterable[Evaluation]:
+        """Of one or more of the first points. An output that is not `wanted` may be None."""

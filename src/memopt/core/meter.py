@@ -1,0 +1,203 @@
+"""A run's work and time, against its limits, for compiled and Python objectives alike."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from memopt.core.arrays import Array, new_record
+from memopt.core.jit.decorators import search_clock
+from memopt.core.parameters import LARGEST_WHOLE
+from memopt.core.persistence.value_log import ValueLog
+
+MOST_GAINS = 100_000
+# Constraints called at so many points use up one evaluation. It leaves a margin below five for
+# the first look at them, and for reporting the result.
+CONSTRAINT_POINTS = 4.5
+_COUNTS = (
+    "evaluations",  # Every point that the search has proposed, among them
+    "repeats",  # those whose value was known,
+    "infeasible",  # and those at which the function was not called.
+    "probes",  # Calls after the search, as for a fit's Jacobian.
+    "rounds",  # Under a time limit: calls one after another, of which a batch is one.
+    "generations",
+    "crossovers",
+    "offspring",
+    "ls_iterations",
+    "rechecks",
+    "gains",  # Rows in the log.
+    "last_gain",  # What had been charged by then.
+)
+_LIMITS = "max_evaluations", "max_charged", "max_generations", "max_crossovers", "patience"
+_TALLY = np.dtype(
+    [(name, np.int64) for name in _COUNTS + _LIMITS]
+    + [("best", float), ("target", float), ("disagreement", float)]
+)
+
+
+class Meter:
+    """Its limits are those of a `Budget`, and `proposals`, which includes free repeats.
+
+    Compiled code counts in its `tally` and `gains`, through the `Evaluator`.
+    """
+
+    def __init__(self, limits: dict[str, float]) -> None:
+        self.tally = new_record(_TALLY)
+        self.gains = np.empty((MOST_GAINS, 2))  # The calls so far, and the new best value.
+        # The same numbers, which Python reads faster this way.
+        self._cells = {name: self.tally.base[name].data for name in self.tally.dtype.names}
+        self.constraint_points = 0  # At which the search has asked for the constraints.
+        self.constraint_calls = np.zeros(0, np.int64)  # Of each, for whatever reason.
+        self.final_calls = 0  # Time is kept for so many, after the search.
+        self.log: ValueLog | None = None
+        self.failure: BaseException | None = None  # It waits for the scheme to wind down.
+        self.tally["patience"], self.limits = LARGEST_WHOLE, limits
+        self.set_clock(0)
+
+    @property
+    def seconds(self) -> float:
+        return search_clock() - self._start
+
+    @property
+    def evaluations(self) -> int:
+        return self._cells["evaluations"][0]
+
+    @property
+    def charged(self) -> int:
+        """The evaluations that count against the budget: all but free repeats."""
+        return self._cells["evaluations"][0] - self._cells["repeats"][0]
+
+    @property
+    def calls(self) -> int:
+        """Of the objective itself."""
+        return self.charged - self._cells["infeasible"][0] + self._cells["probes"][0]
+
+    @property
+    def work(self) -> float:
+        """What is charged, or what the calls of the constraints amount to if that is more."""
+        return max(self.charged, self.constraint_points / CONSTRAINT_POINTS)
+
+    @property
+    def generations(self) -> int:
+        return self._cells["generations"][0]
+
+    @property
+    def best(self) -> float:
+        """The lowest value so far."""
+        return self._cells["best"][0]
+
+    @property
+    def progress(self) -> float:
+        """The largest fraction spent of any limit."""
+        return min(1.0, max(map(self._spent, self.limits)))
+
+    def steady_progress(self) -> float:
+        """The progress, for a scheme that plans by it: a resumed run gets the same readings."""
+        if self.log and "seconds" in self.limits:
+            return self.log.reading(self.progress)
+        return self.progress
+
+    def planned_evaluations(self, progress: float) -> float:
+        """How many the present limits will allow, at the pace so far."""
+        limit = self.limits.get("evaluations", math.inf)
+        is_paced = "seconds" in self.limits or limit == math.inf
+        return min(limit, round(self.charged / max(progress, 1e-9))) if is_paced else limit
+
+    def limit_met(self) -> str | None:
+        for name in self.limits:
+            is_met = self.is_late() if name == "seconds" else self._spent(name) >= 1
+            if is_met and self.evaluations:  # Every run has some result.
+                return "evaluations" if name == "proposals" else name
+        waited = self.charged - self._cells["last_gain"][0]
+        return "patience" if waited >= self._cells["patience"][0] else None
+
+    def is_late(self) -> bool:
+        """Logged values have been paid for, however long they take to replay."""
+        is_timed = "seconds" in self.limits and not (self.log and self.log.is_replaying)
+        return is_timed and self._spent("seconds") >= 1
+
+    def is_overdrawn(self) -> bool:
+        """By what the evaluator cannot see: the time, and the calls of the constraints."""
+        most_points = CONSTRAINT_POINTS * self.limits.get("evaluations", math.inf)
+        return self.constraint_points >= most_points or self.is_late()
+
+    def count(self, name: str, more: int = 1) -> None:
+        self._cells[name][0] += more
+
+    def close(self) -> None:
+        """Refuse evaluations until the limits are set anew."""
+        self.tally["max_evaluations"] = 0
+
+    def set_limits(self, limits: dict[str, Any]) -> None:
+        self.limits, evaluations = limits, limits.get("evaluations", LARGEST_WHOLE)
+        if not self.failure:
+            self.tally["max_evaluations"] = limits.get("proposals", evaluations)
+            self.tally["max_charged"] = evaluations
+            self.tally["max_generations"] = limits.get("generations", LARGEST_WHOLE)
+            self.tally["max_crossovers"] = limits.get("crossovers", LARGEST_WHOLE)
+
+    def set_clock(self, seconds: float) -> None:
+        self._start = search_clock() - seconds
+        self.set_limits(self.limits)
+
+    def set_patience(self, evaluations: int | None) -> None:
+        self.tally["patience"] = min(evaluations or math.inf, LARGEST_WHOLE - 1)
+
+    def suspend_patience(self) -> None:
+        """For last steps that must be made, though they gain nothing."""
+        self.set_patience(None)
+        self.renew_patience()
+
+    def renew_patience(self) -> None:
+        """For a gain that is no better value, such as one more minimum."""
+        self.tally["last_gain"] = self.charged
+        self.set_limits(self.limits)
+
+    @contextmanager
+    def reserving(self, share: float) -> Iterator[None]:
+        """For a while, it is as if this share of each limit were not there."""
+        whole = self.limits
+        part: dict[str, float] = {name: max(1, int(n * (1 - share))) for name, n in whole.items()}
+        if "seconds" in whole:
+            part["seconds"] = whole["seconds"] * (1 - share)
+        self.set_limits(part)
+        try:
+            yield
+        finally:
+            self.set_limits(whole)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Constraints are asked about a point that the search has paid for, so no limit applies."""
+        points, limits, self.limits = self.constraint_points, self.limits, {}
+        try:
+            yield
+        finally:
+            self.constraint_points, self.limits = points, limits
+
+    def improvements(self) -> Array:
+        return self.gains[: self.tally["gains"]]
+
+    def save(self) -> dict[str, Any]:
+        counts = {"tally": self.tally, "gains": self.improvements(), "seconds": self.seconds}
+        return counts | {"constraints": (self.constraint_points, self.constraint_calls)}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        for name in saved["tally"].dtype.names:
+            self.tally[name] = saved["tally"][name]
+        self.improvements()[:] = saved["gains"]
+        if saved["constraints"]:
+            self.constraint_points, self.constraint_calls = saved["constraints"]
+        self.set_clock(saved["seconds"])
+
+    def _spent(self, name: str) -> float:
+        limit = self.limits[name]
+        if name == "evaluations":
+            return self.work / limit
+        if name != "seconds":
+            return self._cells["evaluations" if name == "proposals" else name][0] / limit
+        seconds = self.seconds
+        kept = self.final_calls * seconds / max(1, self._cells["rounds"][0])
+        return seconds / (limit - kept if 2 * kept <= limit else limit)
