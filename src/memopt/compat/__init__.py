@@ -1,11 +1,9 @@
 """All that serves the programs, configs and files of earlier releases."""
 
-from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 
 
-@cache
 def register_migrations() -> None:
     """Each module here may mark some with `@migration`."""
     for module in iter_modules(__path__):

@@ -17,6 +17,8 @@ from memopt.core.parameters import Natural, NonNegative, Range, annotations
 from memopt.core.problem import Problem
 from memopt.core.search import Scheme
 
+register_migrations()
+
 _NOT_OF_THE_JOB = ("paper", "from_files")
 _NODES = (
     "scheme",
@@ -60,7 +62,6 @@ class Job:
 
 def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Sequence[str]) -> Job:
     """`choices` has each group's chosen file, and `overrides` are the user's own words."""
-    register_migrations()
     values = {key: value for key, value in config.items() if key not in _NODES}
     for key in values.keys() - annotations(Settings).keys():
         written = (o for o in overrides if key_of(o).partition(".")[0] == key)
