@@ -49,6 +49,8 @@ def snapshots_until(last: int, count: Callable[[], int]) -> Any:
 
 def save_call(case: cases.Call, path: Path, scratch: Path) -> dict:
     stopped, resumed, whole = case.recorder(case.stop), case.recorder(), case.recorder()
+    if case.begun:
+        shutil.copy(TESTS / "saved" / case.begun, scratch / "run")
     with snapshots_until(case.snapshot, lambda: len(stopped.points)), suppress(KeyboardInterrupt):
         case.make(stopped, scratch / "run")
         raise SystemExit(f"{path.name} ended before its stop.")

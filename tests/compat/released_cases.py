@@ -83,6 +83,7 @@ class Call(NamedTuple):
     snapshot: int  # The last snapshot is the first after so many calls.
     stop: int
     arguments: dict
+    begun: str = ""  # An earlier release's file, from which it went on.
 
     def recorder(self, stop=None):
         return Recorder(self.function, 0.1 if self.arguments.get("noisy") else 0, stop)
@@ -166,6 +167,12 @@ SECOND_CALLS = {  # Of 0.2.0.
     "linear_inequality": call("minimize", wells, 300, 600, constraints=HALF_SPACE),
     "curved_equality": call("minimize", wells, 60, 150, constraints=SPHERE, max_evals=600),
     "curved_inequality": call("minimize", wells, 150, 300, constraints=SHELL, max_evals=800),
+    "minimize_of_both": FIRST_CALLS["minimize"]._replace(
+        snapshot=4900, stop=5500, begun="0.1.0/minimize.memopt"
+    ),
+    "find_optima_of_both": FIRST_CALLS["find_optima"]._replace(
+        snapshot=0, stop=300, begun="0.1.0/find_optima.memopt"
+    ),
     "ask_tell": call("AskTell", wells, 100, 250, max_evals=400),
 } | {
     algo: call("minimize", rugged, 700, 2600, algo=algo, max_evals=3500)

@@ -27,7 +27,7 @@ def assert_same_points(points, end, checks):
     assert cases.digest(points[len(points) - end["calls"] :]) == end["points"]
 
 
-@pytest.mark.parametrize(("release", "name"), [p for p in pairs(cases.CALLS) if p[0] != "0.1.0"])
+@pytest.mark.parametrize(("release", "name"), pairs(cases.CALLS))
 def test_a_call_goes_on_as_its_release_would(release, name, tmp_path):
     case, end = cases.CALLS[release][name], ENDS[release][f"{name}.memopt"]
     recorder = case.recorder()
@@ -47,7 +47,9 @@ def test_a_call_goes_on_as_its_release_would(release, name, tmp_path):
         assert len(recorder.points) <= budget - case.snapshot + checks
 
 
-@pytest.mark.parametrize(("release", "name"), pairs(cases.CALLS))
+@pytest.mark.parametrize(
+    ("release", "name"), [(r, n) for r, n in pairs(cases.CALLS) if not cases.CALLS[r][n].begun]
+)
 def test_the_release_itself_repeated_nothing_but_a_fits_residuals(release, name):
     """So the test above, which asks for the same calls, shows that no saved value is repeated."""
     case, end = cases.CALLS[release][name], ENDS[release][f"{name}.memopt"]
@@ -56,9 +58,7 @@ def test_the_release_itself_repeated_nothing_but_a_fits_residuals(release, name)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("release", "name"), [p for p in pairs(cases.JOBS) if p[1] != "custom_whole"]
-)
+@pytest.mark.parametrize(("release", "name"), pairs(cases.JOBS))
 def test_a_job_or_a_sweep_goes_on_as_its_release_would(release, name, tmp_path):
     folder, end = copy_of(release, name, tmp_path), ENDS[release][name]
     done = forked(folder, "resume=out")
@@ -70,6 +70,17 @@ def test_a_job_or_a_sweep_goes_on_as_its_release_would(release, name, tmp_path):
         assert list(map(cases.summary, runs)) == end["runs"]
     elif points:
         assert len(points) <= end["unbroken_calls"] - cases.JOBS[release][name].snapshot + CHECKS
+
+
+@pytest.mark.parametrize("name", cases.FIRST_CALLS)
+def test_a_call_of_the_first_release_may_be_stopped_again(name, tmp_path):
+    case, path = cases.FIRST_CALLS[name], shutil.copy(SAVED / f"0.1.0/{name}.memopt", tmp_path)
+    whole, stopped, rest = case.recorder(), case.recorder(stop=60), case.recorder()
+    case.make(whole, shutil.copy(path, tmp_path / "unbroken"))
+    with pytest.raises(KeyboardInterrupt):
+        case.make(stopped, path)
+    case.make(rest, path)
+    assert cases.digest(stopped.points + rest.points[CHECKS:]) == cases.digest(whole.points)
 
 
 @pytest.mark.slow

@@ -200,3 +200,14 @@ def test_a_job_takes_free_overrides_though_a_default_has_changed_since(folder):
     (folder / "job/job.json").write_text(json.dumps(saved))
     assert "has scheme.min_" in forked(folder, "resume=job", "scheme.min_improvement=1e-12").stderr
     assert forked(folder, "resume=job", "runs=3", "checkpoint_seconds=9").returncode == 0
+
+
+@pytest.mark.slow
+def test_several_sweeps_under_one_folder_are_all_finished(tmp_path):
+    words = "-m", "seed=1,2", "problem.function=4", "budget.evaluations=300", "tracking=none"
+    for name in "ab":
+        assert forked(tmp_path, *words, f"hydra.sweep.dir=mr/{name}").returncode == 0
+        shutil.rmtree(tmp_path / f"mr/{name}/1")
+    done = forked(tmp_path, "resume=mr")
+    assert done.returncode == 0, done.stderr
+    assert len(results(tmp_path)) == 4

@@ -9,11 +9,12 @@ import yaml
 
 from memopt import __version__
 from memopt.compat.first_equalities import FirstConstraints
-from memopt.compat.first_release import as_released
+from memopt.compat.first_release import FIRST, as_released, wrote_last
 from memopt.core.persistence.checkpoint import peek
 from memopt.objective.constraints import Constraints
 
-FIRST, SECOND = "0.1.0", "0.2.0"
+SECOND = "0.2.0"
+BOTH = f"{FIRST}+{SECOND}"  # 0.2.0 took it up: with the first's algorithm, but its own values.
 
 
 @dataclass(frozen=True)
@@ -22,24 +23,29 @@ class Release:
 
     @staticmethod
     def of(checkpoint: Path | None) -> "Release":
-        if not (about := checkpoint and peek(checkpoint)):
+        if not (checkpoint and (about := peek(checkpoint))):
             return Release()
         # The first two did not say. The second added `patience`.
-        guess = SECOND if "patience" in about["identity"] else FIRST
+        first = FIRST if wrote_last(checkpoint) else BOTH
+        guess = SECOND if "patience" in about["identity"] else first
         return Release(about["notes"].get("release", guess))
 
     @property
+    def began(self) -> str:
+        return FIRST if self.version == BOTH else self.version
+
+    @property
     def constraints(self) -> type[Constraints]:
-        return FirstConstraints if self.version == FIRST else Constraints
+        return FirstConstraints if self.began == FIRST else Constraints
 
     @property
     def compares_points(self) -> bool:
         """Whether it remembers whole numbers, and evaluates a point twice to notice noise."""
-        return self.version != FIRST
+        return self.began != FIRST
 
     def table(self, call: str) -> dict[str, Any] | None:
         """None if it is today's."""
-        return _tables().get(self.version, {}).get(call)
+        return _tables().get(self.began, {}).get(call)
 
     def adjust(self, config: dict[str, Any]) -> None:
         """Before it is wired."""

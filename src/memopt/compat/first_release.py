@@ -1,13 +1,19 @@
-"""A call that 0.1.0 began asks for the very points that 0.1.0 would, as its log has no others."""
+"""A run that 0.1.0 began asks for the very points that 0.1.0 would, as its log has no others."""
 
+import json
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from memopt.core.persistence.names import migration
 from memopt.core.population import Population
+from memopt.core.problem import Problem
 from memopt.core.run import Run
 from memopt.core.search import State
+from memopt.objective.function import Function
 from memopt.schemes.all_minima import AllMinima, MinimaState
 from memopt.schemes.all_minima.basins import Basins
 from memopt.schemes.all_minima.starts import Start
@@ -15,7 +21,26 @@ from memopt.schemes.peaks.archive import SAME_POINT, MinimaArchive
 from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.survey import Survey
 
+FIRST = "0.1.0"
 FINE = 2**12  # The first descents take steps as short as a sample of this size would call for.
+
+
+def wrote_last(checkpoint: Path) -> bool:
+    """Whether 0.1.0 did. Only its files have a tape and no readings of the clock."""
+    with suppress(OSError, ValueError, TypeError), checkpoint.open("rb") as file:
+        file.readline(1000)
+        about = json.loads(file.readline())
+        return "tape" in about and "readings" not in about
+    return False
+
+
+def restore_job(folder: Path, saved: dict[str, Any], problems: Iterable[Problem]) -> None:
+    """It paid again for a whole point that it had met. `saved`, its job.json, gains a note."""
+    if any(map(wrote_last, folder.glob("checkpoint-*.memopt"))):
+        saved["release"] = FIRST
+    for problem in problems if saved.get("release") == FIRST else ():
+        if isinstance(problem.objective, Function):
+            problem.objective.remembers = False
 
 
 def as_released(config: dict[str, Any]) -> None:

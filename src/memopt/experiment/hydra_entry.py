@@ -14,6 +14,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from memopt.analysis.records import Record
+from memopt.compat import first_release
 from memopt.config.overrides import key_of
 from memopt.config.wiring import Job, wire
 from memopt.core.errors import InputError, InputWarning
@@ -104,6 +105,7 @@ def saved_job(folder: Path, saved: Record, given: Record) -> Job:
     job = checked_job(config, saved["choices"], ())
     if digests(job.problems) != saved.get("digests"):
         raise InputError(f"The problem's file or function has changed since the job in {folder}.")
+    first_release.restore_job(folder, saved, job.problems)
     return job
 
 

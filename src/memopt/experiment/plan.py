@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hydra import version
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
@@ -38,6 +39,7 @@ class Plan:
     def __init__(self, command: Command, built_in: Path = CONF) -> None:
         version.setbase("1.3")
         self.command, self.config_name = command, command.config_name or "config"
+        GlobalHydra.instance().clear()  # A resume may go through several sweeps.
         self.hydra = Hydra.create_main_hydra2("memopt", search_path(command.config_dir, built_in))
         words = command.overrides
         self.of_hydra = list(filter(is_hydras, words))
