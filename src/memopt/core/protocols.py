@@ -223,6 +223,16 @@ class Sizing(Protocol):
         """The population's size in a generation. Called from Python."""
 
 
+class Proposer(Protocol):
+    """A source of points for workers that a scheme would leave idle. Called from Python."""
+
+    def propose(self, run: Any, state: Any, count: int, pending: Array) -> Array:
+        """So many new points of the search, given the rows that are being evaluated."""
+
+    def learn(self, run: Any, state: Any, xs: Array, fs: Array) -> None:
+        """Values come in any order, and also of points that another search proposed."""
+
+
 class Region(Protocol):
     """A problem's constraints, for a search that moves along them. Called from Python.
 

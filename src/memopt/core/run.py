@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from memopt.core.meter import Meter
 from memopt.core.parameters import LARGEST_WHOLE
 from memopt.core.population import Solution
 from memopt.core.problem import MadeForRun, Problem
+from memopt.core.protocols import Proposer
 from memopt.core.python_objective.bridge import PythonBridge
 from memopt.core.python_objective.caller import LARGEST_BATCH, PythonCaller, PythonObjective
 
@@ -43,6 +45,8 @@ class Run(Meter):
         self._budget, self._watch, self._next_watch = budget, watch, 0.0
         self._slice_lengths: dict[object, int] = {}
         self._conclusion: str | None = None
+        self.batch_size = 1  # The points in a round.
+        self.proposer: tuple[Proposer, Any] | None = None
         self.take_up(problem)
 
     def take_up(self, problem: Problem) -> None:
@@ -89,6 +93,15 @@ class Run(Meter):
     @property
     def max_evaluations(self) -> float:
         return self._budget.evaluations or math.inf
+
+    @contextmanager
+    def proposing(self, proposer: Proposer, state: Any) -> Iterator[None]:
+        """Meanwhile it fills what the scheme leaves idle, and learns every value."""
+        earlier, self.proposer = self.proposer, (proposer, state)
+        try:
+            yield
+        finally:
+            self.proposer = earlier
 
     def conclude(self, reason: str) -> None:
         """End the run before its budget does."""
