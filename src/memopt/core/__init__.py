@@ -29,7 +29,10 @@ from memopt.core.search import State
 if TYPE_CHECKING:
     from memopt.encodings.bits import Bits
     from memopt.encodings.grid import Grid
+    from memopt.encodings.moves import NO_MOVE, Move, MoveCosts, Neighbourhood
     from memopt.encodings.partition import Partition
+    from memopt.encodings.permutation import Permutations
+    from memopt.encodings.subset import Subsets
 
 __all__ = [
     "BEST",
@@ -37,6 +40,7 @@ __all__ = [
     "MATE",
     "MUTATE",
     "NOBODY",
+    "NO_MOVE",
     "REJECT",
     "Bits",
     "Budget",
@@ -50,9 +54,13 @@ __all__ = [
     "InputError",
     "InputWarning",
     "LocalSearch",
+    "Move",
+    "MoveCosts",
     "Mutation",
+    "Neighbourhood",
     "Niching",
     "Partition",
+    "Permutations",
     "Population",
     "Problem",
     "Real",
@@ -60,13 +68,24 @@ __all__ = [
     "Run",
     "Selection",
     "State",
+    "Subsets",
     "Unfit",
     "component",
 ]
 
+# The encodings build on this package, so it can load them only on first use.
+_MODULES = {
+    "bits": ("Bits",),
+    "grid": ("Grid",),
+    "moves": ("NO_MOVE", "Move", "MoveCosts", "Neighbourhood"),
+    "partition": ("Partition",),
+    "permutation": ("Permutations",),
+    "subset": ("Subsets",),
+}
+
 
 def __getattr__(name: str) -> Any:
-    # The encodings build on this package, so it can load them only on first use.
-    if name not in __all__:
-        raise AttributeError(f"module 'memopt.core' has no attribute {name!r}")
-    return getattr(import_module(f"memopt.encodings.{name.lower()}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"memopt.encodings.{module}"), name)
+    raise AttributeError(f"module 'memopt.core' has no attribute {name!r}")
