@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 from support import Rosenbrock, problem_of, short_searches
 
 from memopt.analysis.records import flatten
@@ -79,13 +79,9 @@ TRIALS += [(cec2013.instances(f)[0], n) for f, n in [(14, 20_000), (4, 60_000)]]
 TRIALS += [(problem_of(TwoPeaks(16.0), dim), 500 * dim - 10) for dim in (4, 5)]
 TRIALS += [(problem_of(TwoPeaks(1.0), 8), 200_000)]
 TRIALS.insert(3, (problem_of(Rosenbrock(), 12), 1000))  # A descent that gains for long.
-LIMITED = Function(
-    Waves(1.0).evaluate,
-    (),
-    Constraints(LinearConstraint([1, 2, 3], 9), Space.of([(-5, 5)] * 3), False),
-    None,
-)
-TRIALS.insert(4, (problem_of_function(LIMITED), 1500))
+for limit in NonlinearConstraint(np.linalg.norm, 3, 3), LinearConstraint([1, 2, 3], 9):
+    region = Constraints(limit, Space.of([(-5, 5)] * 3), False)
+    TRIALS.insert(4, (problem_of_function(Function(Waves(1.0).evaluate, (), region, None)), 1500))
 
 
 def other_values(value):
