@@ -143,7 +143,7 @@ class Watched(Spy):
 
 def short_searches(algo):
     """Or one generation of these would take a small budget whole."""
-    return ["scheme.ls_evaluations=50"] * algo.startswith(("sma", "multi", "saw"))
+    return ["scheme.ls_evaluations=50"] * algo.startswith(("sma", "multi", "saw", "bnp"))
 
 
 def himmelblau(x):

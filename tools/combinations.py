@@ -20,8 +20,8 @@ INTRODUCTION = """# What combines with what
 
 `python tools/combinations.py` writes this page, by trying each choice in each algorithm. The
 algorithms in a row of the first table take the same choices, and the first of them stands for all.
-Anything else is refused before a search starts, with a list of what fits. `replacement=multi` needs
-a `diversity` beside it, and brings that group into any generational algorithm.
+Anything else is refused before a search starts, with a list of what fits. `replacement=multi` or
+`bnp` needs a `diversity` beside it, and brings that group into any generational algorithm.
 """
 
 
@@ -44,7 +44,7 @@ def problems_by_encoding() -> dict[str, list[Problem]]:
 
 def fits(algo: str, encoding: str, group: str, choice: str) -> bool:
     swaps = {} if encoding == "real" else ANY_ENCODING | {"niching": "none"}
-    swaps = swaps | ({"diversity": "none"} if choice == "multi" else {}) | {group: choice}
+    swaps = swaps | ({"diversity": "none"} if choice in ("multi", "bnp") else {}) | {group: choice}
     for problem in problems_by_encoding()[encoding]:
         config, chosen = composed(algo)
         nodes = {slot: default_node(slot, name) for slot, name in swaps.items()}

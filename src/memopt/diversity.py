@@ -4,7 +4,7 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from memopt.core.arrays import Record, new_record
+from memopt.core.arrays import Array, Record, new_record
 from memopt.core.budget import Budget
 from memopt.core.encodings import Encoding
 from memopt.core.errors import InputError
@@ -120,11 +120,7 @@ class FallingThreshold(NamedTuple):
     ri: Fraction
 
     def check_budget(self, budget: Budget) -> None:
-        if self.ri and budget.target is not None and not budget.limits():
-            raise InputError(
-                f"diversity.ri={self.ri} falls as the budget is spent, and budget.target alone is "
-                "no finite budget. Add budget.generations, budget.evaluations or budget.seconds."
-            )
+        _check_is_finite(budget, self.ri)
 
     def threshold(self, encoding: Encoding, progress: float) -> float:
         return self.ri * encoding.diameter() * (1 - progress)
@@ -140,6 +136,43 @@ class FallingThreshold(NamedTuple):
 
     def review(self, memory: int, least: float, mean: float, rejects: int, mutated: bool) -> None:
         pass
+
+
+@component
+class FallingFromMean(NamedTuple):
+    """BNP's control: as `FallingThreshold`, but D starts from the first population's spacing.
+
+    Parameters
+    ----------
+    ri
+        The first D, as a share of the mean distance between members at the first offspring.
+    """
+
+    ri: Fraction
+
+    def check_budget(self, budget: Budget) -> None:
+        _check_is_finite(budget, self.ri)
+
+    def start(self, encoding: Encoding) -> Array:
+        return np.zeros(1)  # That mean, once it is known.
+
+    def distance(self, encoding: Encoding, memory: Array, progress: float) -> float:
+        return self.ri * memory[0] * (1 - progress)
+
+    def fate(self, memory: Array, rejects: int) -> int:
+        return COMPETE
+
+    def review(self, memory: Array, least: float, mean: float, rejects: int, mutated: bool) -> None:
+        if memory[0] == 0:
+            memory[0] = mean
+
+
+def _check_is_finite(budget: Budget, ri: float) -> None:
+    if ri and budget.target is not None and not budget.limits():
+        raise InputError(
+            f"diversity.ri={ri} falls as the budget is spent, and budget.target alone is "
+            "no finite budget. Add budget.generations, budget.evaluations or budget.seconds."
+        )
 
 
 @component
@@ -193,4 +226,4 @@ def may_mutate(part: AnyController) -> bool:
     """False if the controller is known never to call for a mutation."""
     if isinstance(part, Spacing):
         return bool(part.radius or part.dynamic_step)
-    return not offers(part, ThresholdControl)
+    return not (offers(part, ThresholdControl) or isinstance(part, FallingFromMean))

@@ -69,7 +69,10 @@ def test_a_bad_instance_file_is_refused_with_its_line(content, message, tmp_path
         ("diversity.ri=-0.1", "diversity.ri=-0.1 .* from 0 to 1"),
         ("budget.target=1e9", "no finite budget"),
         ("replacement=worst diversity.ri=0.2", "diversity.ri=0.2 would have no effect"),
-        ("diversity._target_=memopt.selection.Random", "does not fit.*fit: falling_threshold"),
+        (
+            "diversity._target_=memopt.selection.Random",
+            "does not fit.*fit: .*falling_threshold",
+        ),
         ("scheme.amplitude=49", "at most .* 48"),
         ("mutation.min_rate=0.5", "above mutation.max_rate"),
     ],

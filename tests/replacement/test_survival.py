@@ -11,7 +11,16 @@ from memopt.core import Bits, Real
 from memopt.core.population import NOBODY, Child, entropy
 from memopt.core.survivor_pool import SurvivorPool
 from memopt.diversity import FallingThreshold
-from memopt.replacement import CdRw, Clearing, Comb, Crowding, Elitist, Multi, ParentCrowding
+from memopt.replacement import (
+    BestNonPenalised,
+    CdRw,
+    Clearing,
+    Comb,
+    Crowding,
+    Elitist,
+    Multi,
+    ParentCrowding,
+)
 
 LINE = Real.box(0, 100, 1)
 
@@ -21,7 +30,8 @@ def survivors(survival, xs, fs, rng=None, progress=0.0, entropy=1.0, encoding=LI
     pool, size = population_of(xs, fs), len(fs) // 2
     parents = np.array([(k, k ^ 1) for k in range(size)])
     scratch = np.empty((3, 2 * size)), np.empty((2, 2 * size), int), np.empty((2 * size,) * 2)
-    threshold = survival.diversity.threshold(encoding, progress) if type(survival) is Multi else 0
+    is_controlled = hasattr(survival, "diversity")
+    threshold = survival.diversity.threshold(encoding, progress) if is_controlled else 0
     candidates = SurvivorPool(pool, parents, progress, entropy, *scratch, threshold)
     survival.survive(encoding, candidates, rng)
     assert set(zip(pool.xs[:, 0], pool.fs, strict=True)) <= set(zip(xs, fs, strict=True))
@@ -58,6 +68,20 @@ def test_multi_has_the_chances_of_algorithm_2_for_either_sign(seed, ri, progress
     )
     assert set(seen) <= set(expected)
     assert all(abs(seen[outcome] / 300 - chance) < 0.1 for outcome, chance in expected.items())
+
+
+@pytest.mark.parametrize("ri", [0, 0.05, 0.15, 1])
+@pytest.mark.parametrize("seed", range(5))
+def test_bnp_keeps_the_best_that_is_far_enough_or_else_the_farthest(seed, ri):
+    rng = np.random.default_rng(seed)
+    xs, fs = rng.uniform(0, 100, 12), rng.normal(size=12)
+    kept = [fs.argmin()]
+    while len(kept) < 6:
+        dcn = {i: np.abs(xs[kept] - xs[i]).min() for i in range(12) if i not in kept}
+        far = [i for i in dcn if dcn[i] >= 100 * ri]
+        kept.append(min(far, key=fs.__getitem__) if far else max(dcn, key=dcn.get))
+    bnp = BestNonPenalised(FallingThreshold(ri))
+    assert survivors(bnp, xs, fs, rng) == tuple(sorted(xs[kept]))
 
 
 def test_multi_takes_a_square_number_of_distances():

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 from support import Spy, job, run_of
 
 from memopt.config.catalogue import choices
@@ -95,6 +96,22 @@ def test_the_threshold_falls_in_a_line_with_the_budget(budget, spent):
 
     solve(replace(made.scheme, replacement=Watched()), made.problems[0], budget, 0)
     assert seen == pytest.approx([20 * (1 - share) for share in spent])
+
+
+def test_bnps_threshold_falls_from_the_first_populations_mean_distance():
+    made, seen = job("algo=bnp", "problem=basins", "diversity.ri=0.5"), []
+
+    class Watched:
+        diversity = made.scheme.replacement.diversity
+
+        def survive(self, encoding, candidates, rng):
+            members = candidates.pool.xs[: candidates.size()]
+            seen.append((candidates.threshold, pdist(members).mean()))
+            made.scheme.replacement.survive(encoding, candidates, rng)
+
+    solve(replace(made.scheme, replacement=Watched()), made.problems[0], Budget(generations=4), 0)
+    thresholds, means = zip(*seen, strict=True)
+    assert thresholds == pytest.approx([0.5 * means[0] * left for left in (0.75, 0.5, 0.25, 0)])
 
 
 @pytest.mark.slow

@@ -3,12 +3,13 @@
 from memopt.replacement.elimination import ClosePair, Roulette
 from memopt.replacement.family import BestAndRoulette, BestTwo
 from memopt.replacement.generational import Clearing, Comb, Elitist
-from memopt.replacement.multi import Multi
+from memopt.replacement.multi import BestNonPenalised, Multi
 from memopt.replacement.parent_crowding import ParentCrowding
 from memopt.replacement.steady import CdRw, Crowding, Parent, Worst
 
 __all__ = [
     "BestAndRoulette",
+    "BestNonPenalised",
     "BestTwo",
     "CdRw",
     "Clearing",

@@ -1,4 +1,4 @@
-"""MULTI_DYNAMIC (Segura, Coello Coello, Segredo and Hernández Aguirre, algorithm 2)."""
+"""MULTI_DYNAMIC (Segura, Coello Coello, Segredo and Hernández Aguirre, algorithm 2), and BNP."""
 
 import math
 from typing import NamedTuple
@@ -26,21 +26,43 @@ class Multi(NamedTuple):
     diversity: AnyController
 
     def survive(self, encoding: Encoding, candidates: SurvivorPool, rng: Rng) -> None:
-        pool, dcn, is_kept = candidates.pool, candidates.numbers[0], candidates.numbers[1]
-        order, front = candidates.order[0], candidates.order[1]
-        rank(pool.fs, order)
-        fill(dcn, math.inf)
-        fill(is_kept, 0)
-        chosen = order[0]
-        for _ in range(candidates.size() - 1):
-            is_kept[chosen], dcn[chosen] = 1, -1
-            for i in range(pool.size()):
-                if not is_kept[i]:
-                    dcn[i] = min(dcn[i], encoding.distance(pool.xs[i], pool.xs[chosen]))
-            count = _list_front(pool.fs, dcn, order, candidates.threshold, front)
-            chosen = front[pick(count, rng)]
-        is_kept[chosen] = 1
-        candidates.keep_marked(is_kept)
+        _choose(encoding, candidates, True, rng)
+
+
+@component
+class BestNonPenalised(NamedTuple):
+    """BNP: each survivor is the best of those far enough from all before it, or else the farthest.
+
+    Parameters
+    ----------
+    diversity
+        The controller, whose distance is far enough.
+    """
+
+    diversity: AnyController
+
+    def survive(self, encoding: Encoding, candidates: SurvivorPool, rng: Rng) -> None:
+        _choose(encoding, candidates, False, rng)
+
+
+@jit
+def _choose(encoding: Encoding, candidates: SurvivorPool, at_random: bool, rng: Rng) -> None:
+    """Each survivor is a random member of the front, or its fittest."""
+    pool, dcn, is_kept = candidates.pool, candidates.numbers[0], candidates.numbers[1]
+    order, front = candidates.order[0], candidates.order[1]
+    rank(pool.fs, order)
+    fill(dcn, math.inf)
+    fill(is_kept, 0)
+    chosen = order[0]
+    for _ in range(candidates.size() - 1):
+        is_kept[chosen], dcn[chosen] = 1, -1
+        for i in range(pool.size()):
+            if not is_kept[i]:
+                dcn[i] = min(dcn[i], encoding.distance(pool.xs[i], pool.xs[chosen]))
+        count = _list_front(pool.fs, dcn, order, candidates.threshold, front)
+        chosen = front[pick(count, rng) if at_random else 0]
+    is_kept[chosen] = 1
+    candidates.keep_marked(is_kept)
 
 
 @jit

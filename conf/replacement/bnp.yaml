@@ -1,0 +1,2 @@
+# Best non-penalised. Its threshold comes from the diversity controller.
+_target_: memopt.replacement.BestNonPenalised
