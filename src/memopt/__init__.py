@@ -9,6 +9,8 @@ color_graph    A colouring of a graph, with few colours.
 max_clique     A large clique of a graph.
 plot           A picture of a result.
 
+Float, Int, Choice, Permutation and Subset declare variables, alone or in a dict.
+
 `python -m memopt --help` describes the command line, which runs experiments and sweeps.
 """
 
@@ -22,10 +24,16 @@ if TYPE_CHECKING:
     from memopt.api.optimize import find_optima, minimize
     from memopt.api.plotting import plot
     from memopt.api.scipy_method import scipy_method
+    from memopt.api.variables import Choice, Float, Int, Permutation, Subset
 
 __version__ = "0.3.0"
 __all__ = [
     "AskTell",
+    "Choice",
+    "Float",
+    "Int",
+    "Permutation",
+    "Subset",
     "color_graph",
     "find_optima",
     "least_squares",
@@ -36,6 +44,7 @@ __all__ = [
 ]
 _HOMES = {"AskTell": "ask_tell", "color_graph": "graphs", "max_clique": "graphs"}
 _HOMES |= {"least_squares": "least_squares", "plot": "plotting", "scipy_method": "scipy_method"}
+_HOMES |= dict.fromkeys(["Choice", "Float", "Int", "Permutation", "Subset"], "variables")
 
 
 def __getattr__(name: str) -> Any:

@@ -20,6 +20,7 @@ from memopt.objective.constraints import Constraints
 from memopt.objective.function import Function
 from memopt.objective.problem import problem_of
 from memopt.objective.space import Space
+from memopt.objective.variables.vector import Vector
 
 BOX = [(-5, 5)] * 3
 
@@ -218,7 +219,9 @@ def test_values_serve_in_any_order_and_the_best_is_not_lost(tmp_path, monkeypatc
 
     def solve(guesses):
         watched = Watched(rastrigin)
-        problem = problem_of(Function(watched, (), Constraints((), Space.of(BOX), False)), guesses)
+        problem = problem_of(
+            Function(watched, (), Constraints((), Vector(Space.of(BOX)), False)), guesses
+        )
         scheme, checkpoint = job("algo=auto").scheme, Checkpoint(path, {}, 0)
         return watched, solve_run(scheme, problem, Budget(len(guesses)), 0, checkpoint=checkpoint)
 

@@ -20,6 +20,7 @@ from memopt.objective.constraints import Constraints
 from memopt.objective.function import Function
 from memopt.objective.problem import problem_of as problem_of_function
 from memopt.objective.space import Space
+from memopt.objective.variables.vector import Vector
 from memopt.problems import cec2013
 
 # The choices with keys that no algorithm has by default, each where it fits.
@@ -80,7 +81,7 @@ TRIALS += [(problem_of(TwoPeaks(16.0), dim), 500 * dim - 10) for dim in (4, 5)]
 TRIALS += [(problem_of(TwoPeaks(1.0), 8), 200_000)]
 TRIALS.insert(3, (problem_of(Rosenbrock(), 12), 1000))  # A descent that gains for long.
 for limit in NonlinearConstraint(np.linalg.norm, 3, 3), LinearConstraint([1, 2, 3], 9):
-    region = Constraints(limit, Space.of([(-5, 5)] * 3), False)
+    region = Constraints(limit, Vector(Space.of([(-5, 5)] * 3)), False)
     TRIALS.insert(4, (problem_of_function(Function(Waves(1.0).evaluate, (), region, None)), 1500))
 
 

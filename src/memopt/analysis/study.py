@@ -34,7 +34,9 @@ class Cell:
     optima: list[list[float]] = field(default_factory=list)  # The first run's, in 1-D and 2-D.
 
     def add(self, run: Record) -> None:
-        if not self.runs and len(run.get("best_x") or ()) <= 2:
+        x = run.get("best_x") or []
+        is_vector = isinstance(x, list) and all(isinstance(number, float | int) for number in x)
+        if not self.runs and is_vector and 0 < len(x) <= 2:
             self.optima = [[*found["x"], found["f"]] for found in run.get("optima", ())]
         self.runs[run["seed"]] = records.figures(run)
 

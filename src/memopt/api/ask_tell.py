@@ -18,6 +18,7 @@ from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
 from memopt.objective.called import as_number
+from memopt.objective.variables.form import Form
 
 
 class AskTell:
@@ -30,6 +31,7 @@ class AskTell:
     ----------
     bounds
         A (lower, upper) pair for each variable, or a SciPy `Bounds`. None leaves a side open.
+        Or declared variables, as in `minimize`.
     all_optima
         Whether to look for every distinct minimum.
     within
@@ -70,7 +72,7 @@ class AskTell:
         *,
         all_optima: bool = False,
         within: float | None = None,
-        x0: ArrayLike | None = None,
+        x0: Any = None,
         max_evals: int | None = None,
         max_seconds: float | None = None,
         target: float | None = None,
@@ -89,7 +91,8 @@ class AskTell:
     ) -> None:
         options = Options.of(locals())
         self._line = line = _Line()
-        self._call = Call(_Line.ask, bounds, options, line.ask)
+        self._form = Form.of(bounds)
+        self._call = Call(_Line.ask, self._form or bounds, options, line.ask)
         if self._call.checkpoint:
             self._call.checkpoint.checks_objective = False  # No point is handed out twice.
         self._news: Any = None  # The points that wait for values, the result, or an exception.
@@ -105,24 +108,22 @@ class AskTell:
         """Whether the search has ended."""
         return isinstance(self._latest(), OptimizeResult)
 
-    def ask(self) -> Array:
+    def ask(self) -> Any:
         """Get the points that wait for a value. They stay the same until they are told.
 
         Returns
         -------
-        numpy.ndarray
-            A point in each row. The algorithm sets how many.
+        numpy.ndarray or list
+            A point in each row, or a list for declared variables. The algorithm sets how many.
 
         Raises
         ------
         InputError
             If the search is `done`.
         """
-        if self.done:
-            raise InputError("The search is done, and has no more points: see result().")
-        return self._news[[value is None for value in self._values()]]
+        return self._form.present_all(self._waiting()) if self._form else self._waiting()
 
-    def tell(self, values: ArrayLike, points: ArrayLike | None = None) -> None:
+    def tell(self, values: ArrayLike, points: Any = None) -> None:
         """Give the values of points that were asked. The search goes on when it has them all.
 
         Parameters
@@ -139,8 +140,8 @@ class AskTell:
             If a point was not asked or was told already, or the number of values is wrong. None of
             the values is then taken.
         """
-        waiting = self.ask()
-        xs = waiting if points is None else _among(points, waiting)
+        waiting = self._waiting()
+        xs = waiting if points is None else _among(points, waiting, self._form)
         if values is None or np.size(values) != len(xs):
             found = "None" if values is None else np.size(values)
             raise InputError(f"tell needs {len(xs)} values, one for each point, and got {found}.")
@@ -165,7 +166,12 @@ class AskTell:
             result.nfev += 1
             if math.isfinite(f) and f < result.fun and not self._call.options.noisy:
                 result.update(x=np.array(x), fun=f)
-        return result
+        return results.presented(self._call, result)
+
+    def _waiting(self) -> Array:
+        if self.done:
+            raise InputError("The search is done, and has no more points: see result().")
+        return self._news[[value is None for value in self._values()]]
 
     def _values(self) -> list[float | None]:
         told: dict[tuple[float, ...], list[float]] = {}
@@ -208,7 +214,8 @@ class _Line:
         return values
 
 
-def _among(points: ArrayLike, waiting: Array) -> Array:
+def _among(points: Any, waiting: Array, form: Form | None) -> Array:
+    points = form.rows(points, "points") if form else points
     try:
         xs = np.array(points, float).reshape(-1, waiting.shape[1])
     except (TypeError, ValueError):
@@ -216,9 +223,10 @@ def _among(points: ArrayLike, waiting: Array) -> Array:
     left = Counter(map(tuple, waiting.tolist()))
     for x in xs.tolist():
         if not left[tuple(x)]:
+            shown = form.present(np.array(x)) if form else x
             raise InputError(
-                f"{x!r:.80} was not asked, or has been told already. Give points exactly as ask() "
-                "returned them. None of these values was taken."
+                f"{shown!r:.80} was not asked, or has been told already. Give points exactly as "
+                "ask() returned them. None of these values was taken."
             )
         left[tuple(x)] -= 1
     return xs

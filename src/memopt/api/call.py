@@ -7,7 +7,7 @@ from typing import Any
 from memopt.api.arguments import limits_of, seed_of
 from memopt.api.checkpoints import open_checkpoint
 from memopt.api.composition import candidates, first_job
-from memopt.api.options import BoundsLike, Options
+from memopt.api.options import Options
 from memopt.api.standard_errors import CALLS_PER_VARIABLE
 from memopt.compat.calls import Release
 from memopt.config.catalogue import GROUPS
@@ -22,23 +22,51 @@ from memopt.core.problem import Problem
 from memopt.core.run import Run
 from memopt.core.search import Search
 from memopt.objective.called import Batch
+from memopt.objective.constraints import as_list
 from memopt.objective.function import Fit, Function
-from memopt.objective.problem import problem_of
-from memopt.objective.space import Space, count_points
+from memopt.objective.problem import problem_of, usual_evaluations
+from memopt.objective.variables.reading import readings
+from memopt.objective.variables.vector import Vector
 
 ALL_OPTIMA_FACTOR = 3  # Of the default budget.
 
 
 class Call:
     def __init__(
-        self, fun: Callable[..., object], bounds: BoundsLike, options: Options, batch: Batch | None
+        self, fun: Callable[..., object], bounds: Any, options: Options, batch: Batch | None
     ) -> None:
         if not callable(fun):
             raise InputError(f"fun={fun!r:.60} is not allowed: give a function.")
         self.options, self.steps, self.seed = options, 0, seed_of(options.seed)
         self.release = release = Release.of(options.checkpoint_path())
-        space = Space.of(bounds, options.integrality, options.x0)
-        constraints = release.constraints(options.constraints, space, options.vectorized)
+        self.limits = limits_of(options.max_seconds, options.max_evals, options.target)
+        evaluations = 0 if options.noisy else self.limits.get("evaluations", usual_evaluations(1))
+        constraints = as_list(options.constraints)
+        ways = readings(bounds, options.integrality, options.x0, constraints, evaluations)
+        errors = []
+        for variables in ways if release.has_bits else ways[-1:]:
+            try:
+                problem = self._problem(fun, variables, batch)
+                self.job, choices = self._compose(problem)
+                break
+            except InputError as error:
+                errors.append(error)
+        else:
+            raise errors[-1]
+
+        self.budget = self.job.budget.or_default(problem.budget)
+        self.checkpoint = self._open_checkpoint(choices)
+        self.final_calls = self._calls_for_errors()
+        self.run = Run(problem, self._budget_of_search(), self.seed, lambda progress: None)
+        self.run.set_patience(options.patience)
+        self.run.final_calls = self.final_calls
+        self.search = Search(self.job.scheme, problem, self.run)
+
+    def _problem(
+        self, fun: Callable[..., object], variables: Vector, batch: Batch | None
+    ) -> Problem:
+        options, release = self.options, self.release
+        constraints = release.constraints(options.constraints, variables, options.vectorized)
         is_exact = release.compares_points and not options.noisy
         kind = Fit if options.is_fit else Function
         self.function = kind(fun, options.arguments(), constraints, batch, remembers=is_exact)
@@ -50,21 +78,13 @@ class Call:
             rechecked=is_exact and not self.function.remembers,
         )
         if options.all_optima and (usual := problem.budget.evaluations):
-            problem = replace(problem, budget=Budget(ALL_OPTIMA_FACTOR * usual))
-
-        self.job, choices = self._compose(problem)
-        self.budget = self.job.budget.or_default(problem.budget)
-        self.checkpoint = self._open_checkpoint(choices)
-        self.final_calls = self._calls_for_errors()
-        self.run = Run(problem, self._budget_of_search(), self.seed, lambda progress: None)
-        self.run.set_patience(options.patience)
-        self.run.final_calls = self.final_calls
-        self.search = Search(self.job.scheme, problem, self.run)
+            return replace(problem, budget=Budget(ALL_OPTIMA_FACTOR * usual))
+        return problem
 
     def _compose(self, problem: Problem) -> tuple[Job, Sequence[str]]:
         options, name = self.options, self.options.table_name()
-        limits = limits_of(options.max_seconds, options.max_evals, options.target)
-        if count_points(self.function.space) == 1 and not options.noisy:
+        limits = dict(self.limits)
+        if self.function.variables.count() == 1 and not options.noisy:
             limits["evaluations"] = 1
 
         def complete(config: dict[str, Any]) -> None:
@@ -104,7 +124,7 @@ class Call:
         return calls if self.options.is_fit and is_smooth and has_room else 0
 
     def _budget_of_search(self) -> Budget:
-        budget, size = self.budget, count_points(self.function.space)
+        budget, size = self.budget, self.function.variables.count()
         if budget.evaluations and self.final_calls:
             return replace(budget, evaluations=budget.evaluations - self.final_calls)
         is_listed = self.job.choices.get("finish") == "exhaustive" and self.function.remembers

@@ -23,6 +23,8 @@ def open_checkpoint(
     identity = {"algo": job.algo, **call, "bounds": np.c_[space.lower, space.upper].tolist()}
     identity |= {"integrality": space.is_whole.tolist(), "x0": fingerprint(job.problems[0].start)}
     identity |= {"constraints": fingerprint(function.constraints.parts)} | _keys(job.config)
+    if form := function.variables.form:
+        identity["variables"] = fingerprint(form)
     implied = {key: value for key, value in _keys(plain).items() if key in identity}
     implied["finish.within"] = identity.get("finish.within")  # It is in `call` too.
     return Checkpoint(path, identity, SHORTEST_PAUSE, implied)

@@ -50,6 +50,7 @@ def _add_errors(call: Call, result: OptimizeResult) -> list[str]:
     if not call.final_calls:
         return ["There are no standard errors under constraints, noise or a tiny budget."]
     x, space, doubts = result.x, call.function.space, []
+    names = call.function.variables.names
     is_fitted = (space.lower < space.upper) & ~space.is_whole
     deadline = max(call.budget.seconds or math.inf, call.run.seconds + GRACE_SECONDS)
     with np.errstate(all="ignore"):
@@ -60,9 +61,9 @@ def _add_errors(call: Call, result: OptimizeResult) -> list[str]:
             return ["There was no time left for the standard errors."]
         result.covariance = standard_errors.covariance(result.jac, result.fun, is_fitted)
     if (vague := np.flatnonzero(np.isinf(result.covariance.diagonal()))).size:
-        doubts.append(f"The data do not determine x{vague.tolist()}.")
+        doubts.append(f"The data do not determine {names(vague)}.")
     if (held := np.flatnonzero(is_fitted & ((x == space.lower) | (x == space.upper)))).size:
-        doubts.append(f"A bound holds x{held.tolist()}, which the standard errors ignore.")
+        doubts.append(f"A bound holds {names(held)}, which the standard errors ignore.")
     return doubts
 
 

@@ -1,6 +1,7 @@
 """`least_squares`: fitting a model from bounds alone."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
@@ -9,7 +10,6 @@ from memopt.api.optimize import search
 from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
 from memopt.api.parallel.batches import Workers
 from memopt.api.watching import Callback
-from memopt.objective.residuals import SumOfSquares
 
 
 def least_squares(
@@ -19,7 +19,7 @@ def least_squares(
     *,
     all_optima: bool = False,
     within: float | None = None,
-    x0: ArrayLike | None = None,
+    x0: Any = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -51,7 +51,8 @@ def least_squares(
         ``model(x) - data``. Divide each by its measurement's error, if those differ.
     bounds
         A (lower, upper) pair for each parameter, or a SciPy `Bounds`. None leaves a side open, and
-        equal bounds fix a parameter.
+        equal bounds fix a parameter. Or declared variables, as in `minimize`: `x` and `stderr` then
+        have that form, and `jac` and `covariance` follow the order of the keys.
     args
         Further arguments of `fun`.
     all_optima
@@ -102,6 +103,4 @@ def least_squares(
     >>> fit.x.round(6)
     array([3. , 0.5])
     """
-    options = Options.of(locals(), is_fit=True)
-    costs = SumOfSquares(fun, vectorized and workers == 1) if callable(fun) else fun
-    return search(costs, bounds, workers, options)
+    return search(fun, bounds, workers, Options.of(locals(), is_fit=True))

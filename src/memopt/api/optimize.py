@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
@@ -11,6 +12,8 @@ from memopt.api.call import Call
 from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
 from memopt.api.parallel.batches import Workers, batches
 from memopt.api.watching import Callback
+from memopt.objective.residuals import SumOfSquares
+from memopt.objective.variables.form import Form, presented
 
 
 def minimize(
@@ -18,7 +21,7 @@ def minimize(
     bounds: BoundsLike = None,
     args: object = (),
     *,
-    x0: ArrayLike | None = None,
+    x0: Any = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -46,12 +49,14 @@ def minimize(
     Parameters
     ----------
     fun
-        ``fun(x, *args)`` takes a NumPy vector, which it may change or keep, and returns one real
-        number. NaN and either infinity rank last.
+        ``fun(x, *args)`` takes a NumPy vector, which it may change or keep, or the variables that
+        `bounds` declares, and returns one real number. NaN and either infinity rank last.
     bounds
         A (lower, upper) pair for each of up to 100,000 variables, or a SciPy `Bounds`. No point
         outside is evaluated. None or infinity leaves a side open, and equal bounds fix a variable.
-        With `x0`, they may be left out.
+        With `x0`, they may be left out. Or a `Permutation`, `Subset`, `Float`, `Int` or `Choice`,
+        or a dict of those, of pairs and of values that stay fixed. `fun`, the constraints, `x0`
+        and the result's `x` then have that form.
     args
         Further arguments of `fun`.
     x0
@@ -94,8 +99,8 @@ def minimize(
     checkpoint
         A file in which progress is saved. The same call goes on from there if it was stopped.
     algo
-        An algorithm that ``python -m memopt --help`` lists. The default is "auto", or above 300
-        variables "portfolio_large".
+        An algorithm that ``python -m memopt --help`` lists. conf/call/minimize.yaml has the
+        defaults.
     overrides
         Changes to the algorithm, as on the command line, such as ``["crossover=pbx"]``.
     config_dir
@@ -154,7 +159,7 @@ def find_optima(
     args: object = (),
     *,
     within: float | None = None,
-    x0: ArrayLike | None = None,
+    x0: Any = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -182,6 +187,7 @@ def find_optima(
         ``fun(x, *args)`` takes a NumPy vector, and returns one real number.
     bounds
         A (lower, upper) pair for each variable, or a SciPy `Bounds`. None leaves a side open.
+        Or declared variables, as in `minimize`.
     args
         Further arguments of `fun`.
     within
@@ -239,6 +245,10 @@ def search(
     fun: Callable[..., object], bounds: BoundsLike, workers: Workers, options: Options
 ) -> OptimizeResult:
     options = replace(options, vectorized=options.vectorized and workers == 1, rng=None)
+    form = Form.of(bounds)
+    fun = presented(fun, form, options.vectorized)
+    if options.is_fit and callable(fun):
+        fun = SumOfSquares(fun, options.vectorized)
     is_timed = options.max_seconds is not None
     with batches(fun, options.arguments(), workers, options.vectorized, is_timed) as batch:
-        return session.run(Call(fun, bounds, options, batch))
+        return session.run(Call(fun, form or bounds, options, batch))

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from memopt.api.arguments import words_of
+from memopt.api.variables import Choice, Float, Int, Permutation, Subset
 from memopt.core.errors import InputError
 from memopt.core.parameters import Count, NonNegative, coerce
 
 Path: TypeAlias = str | PathLike[str]
-BoundsLike: TypeAlias = Bounds | Sequence[Sequence[float | None]] | ArrayLike | None
+Declared: TypeAlias = Float | Int | Choice | Permutation | Subset | Mapping[Any, Any]
+BoundsLike: TypeAlias = Declared | Bounds | Sequence[Sequence[float | None]] | ArrayLike | None
 Constraint: TypeAlias = NonlinearConstraint | LinearConstraint | Bounds | dict[str, Any]
 ConstraintsLike: TypeAlias = Constraint | Sequence[Constraint] | None
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
@@ -26,7 +28,7 @@ class Options:
     """`minimize` says what they mean."""
 
     args: object = ()
-    x0: ArrayLike | None = None
+    x0: Any = None
     max_evals: int | None = None
     max_seconds: float | None = None
     max_steps: int | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,10 +11,13 @@ from matplotlib.ticker import MaxNLocator
 from scipy.optimize import OptimizeResult
 
 from memopt.api.options import BoundsLike
+from memopt.api.solution_table import draw_table
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
 from memopt.objective.called import as_number
 from memopt.objective.space import Space
+from memopt.objective.variables.fields import Number
+from memopt.objective.variables.form import Form, presented
 
 LINE_POINTS, MAP_POINTS = 1000, 120  # Along each axis of the landscape.
 WIDE_RANGE = 100  # Values that differ by a larger factor get a logarithmic axis.
@@ -34,7 +37,8 @@ def plot(
 
     The left panel has the best value against the evaluations. The right one has the optima: against
     their values for one variable, as a map for two, and for more as a line each across the
-    variables. The best is red, and so is any other that ties with it.
+    variables. The best is red, and so is any other that ties with it. Orders, subsets,
+    categories and more than two named numbers are shown as a table, with a row for each optimum.
 
     Parameters
     ----------
@@ -45,7 +49,7 @@ def plot(
         variables. It is called as ``fun(x)`` on a grid of 1,000 or 14,400 points, feasible or not.
     bounds
         A finite (lower, upper) pair for each variable, or a SciPy `Bounds`: the range to show. With
-        more than two variables, each is drawn as a share of its range.
+        more than two variables, each is drawn as a share of its range. Or the declared variables.
 
     Returns
     -------
@@ -73,37 +77,54 @@ def plot(
             "result has no history: give that of minimize, find_optima, least_squares or AskTell."
         )
     is_fit = "cost" in result
-    points = np.atleast_2d(result.get("xl", result.x))
+    solutions = result.get("xl", [result.x])
     values = np.atleast_1d(result.get("funl", result.cost if is_fit else result.fun))
-    points, values = points[np.isfinite(values)], values[np.isfinite(values)]
-    box = None if bounds is None else _box(bounds, result.x.size)
-    landscape = None if fun is None else _landscape(fun, box, is_fit)
+    solutions = [x for x, f in zip(solutions, values, strict=True) if np.isfinite(f)]
+    values, form = values[np.isfinite(values)], Form.of(bounds)
+    is_vector = isinstance(result.x, np.ndarray) and result.x.dtype == float
+    has_axes = is_vector if form is None else all(isinstance(f, Number) for f in form.fields)
+    size = len(form.fields) if form else np.size(result.x) if is_vector else 0
+    box = _box(form or bounds, size) if has_axes and bounds is not None else None
+    landscape = None if fun is None else _landscape(presented(fun, form, False), box, is_fit, form)
 
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(9, 3.8), layout="constrained")
     quantity = "cost" if is_fit else "value"
     _draw_convergence(left, result, quantity)
     if landscape:
         _draw_landscape(right, landscape)
-    _draw_optima(right, points, values, box, quantity)
+    if has_axes and not (form and size > 2):
+        points = [form.row(x, "result.x") for x in solutions] if form else solutions
+        _draw_optima(right, np.reshape(points, (-1, size)), values, box, quantity)
+        for axis, field in zip("xy", form.fields if form else (), strict=False):
+            right.set(
+                **{f"{axis}label": field.name, f"{axis}scale": "log" if field.is_log else "linear"}
+            )
+    else:
+        draw_table(right, solutions, values)
     return figure
 
 
-def _box(bounds: BoundsLike, variables: int) -> Array:
+def _box(bounds: Any, variables: int) -> Array:
     """A row for each variable."""
-    space = Space.of(bounds)
+    space = Space.of(
+        [(f.lower, f.upper) for f in bounds.fields] if isinstance(bounds, Form) else bounds
+    )
     box = np.column_stack([space.lower, space.upper])
     if len(box) != variables or not np.isfinite(box).all():
         raise InputError(f"bounds must have a finite pair for each of the {variables} variables.")
     return box
 
 
-def _landscape(fun: Callable[[Array], object], box: Array | None, is_fit: bool) -> _Landscape:
+def _landscape(fun: Any, box: Array | None, is_fit: bool, form: Form | None) -> _Landscape:
     if not callable(fun):
         raise InputError(f"fun={fun!r:.60} is not allowed: give a function.")
     if box is None or len(box) > 2:
         raise InputError("fun can be drawn only with bounds, and for one or two variables.")
     count = LINE_POINTS if len(box) == 1 else MAP_POINTS
     ticks = [np.linspace(lower, upper, count) for lower, upper in box]
+    for i, field in enumerate(form.fields if form else ()):
+        ticks[i] = np.geomspace(field.lower, field.upper, count) if field.is_log else ticks[i]
+        ticks[i] = np.unique(ticks[i].round()) if field.is_whole else ticks[i]
     outputs = (fun(np.array(x)) for x in product(*ticks))
     values = [np.sum(np.asarray(f) ** 2) / 2 if is_fit else as_number(f) for f in outputs]
     return _Landscape(ticks, np.reshape(values, [*map(len, ticks)]))

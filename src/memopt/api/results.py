@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from memopt.api.call import Call
+from memopt.core.encodings import Real
 from memopt.core.population import SAME_SOLUTION, Solution
-from memopt.objective.space import is_open
 
 
 class Ending(NamedTuple):
@@ -38,6 +38,17 @@ class History(list[tuple[int, float]]):
 
     def __repr__(self) -> str:
         return super().__repr__() if len(self) < 4 else f"[{self[0]}, ..., {self[-1]}]"
+
+
+def presented(call: Call, result: OptimizeResult) -> OptimizeResult:
+    """With its rows of numbers in the form that the user's function gets."""
+    if form := call.function.variables.form:
+        result.x = form.present(result.x)
+        if "xl" in result:
+            result.xl = form.present_all(result.xl)
+        if "stderr" in result:
+            result.stderr = form.for_each_number(result.stderr)
+    return result
 
 
 def best(call: Call) -> OptimizeResult:
@@ -124,14 +135,14 @@ def _failure(call: Call, result: OptimizeResult) -> Ending | None:
     if not math.isfinite(result.fun):
         count = f"the objective was NaN or infinite at {result.nfev} points"
         return Ending(NOT_FINITE, f"No value was finite: {count}.")
-    run, space = call.run, call.function.space
-    box, u = run.encoding, run.evaluator.best_x
-    is_far = (u > box.start_upper) & (u > box.upper - NEAR_THE_END)
-    is_far |= (u < box.start_lower) & (u < box.lower + NEAR_THE_END)
-    for i in space.free[is_far & is_open(space)][:1]:
-        return Ending(
-            UNBOUNDED, f"The values seem to fall without end: x[{i}] reached {result.x[i]:g}."
-        )
+    box, u, variables = call.run.encoding, call.run.evaluator.best_x, call.function.variables
+    if isinstance(box, Real):
+        is_far = (u > box.start_upper) & (u > box.upper - NEAR_THE_END)
+        is_far |= (u < box.start_lower) & (u < box.lower + NEAR_THE_END)
+        if is_far.any():
+            i = abs(result.x - variables.decode(np.where(is_far, 0, u)[None])[0]).argmax()
+            reached = f"{variables.names([i])} reached {result.x[i]:g}"
+            return Ending(UNBOUNDED, f"The values seem to fall without end: {reached}.")
     return None
 
 

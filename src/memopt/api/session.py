@@ -28,7 +28,7 @@ def run(call: Call) -> OptimizeResult:
             raise
     if call.run.tally["disagreement"]:
         warnings.warn(results.noise_warning(call), InputWarning, stacklevel=4)
-    return result
+    return results.presented(call, result)
 
 
 def _search(call: Call, show: Callable[[], None]) -> results.Ending | None:
@@ -40,7 +40,7 @@ def _search(call: Call, show: Callable[[], None]) -> results.Ending | None:
         nonlocal interruption
         call.steps += 1
         show()
-        if report and report(results.best(call), call.run.progress):
+        if report and report(results.presented(call, results.best(call)), call.run.progress):
             interruption = results.CALLBACK
         elif call.steps == options.max_steps and not call.run.finished:
             interruption = results.MAXITER
@@ -54,6 +54,8 @@ def _attach_result(call: Call, error: BaseException) -> None:
     with suppress(Exception):  # Nothing may take the place of the user's own exception.
         if call.run.evaluations:
             ending = results.CALLBACK._replace(message=f"It was stopped by {type(error).__name__}.")
-            vars(error)["memopt_result"] = result = results.whole(call, ending)
+            vars(error)["memopt_result"] = result = results.presented(
+                call, results.whole(call, ending)
+            )
             note = f"The best so far, {result.fun}, is in this exception's memopt_result."
             vars(error).setdefault("__notes__", []).append(note)

@@ -43,6 +43,11 @@ class Release:
         """Whether it remembers whole numbers, and evaluates a point twice to notice noise."""
         return self.began != FIRST
 
+    @property
+    def has_bits(self) -> bool:
+        """Or whole numbers from 0 to 1 lie in a box, as any others do."""
+        return self.version not in (FIRST, SECOND)
+
     def table(self, call: str) -> dict[str, Any] | None:
         """None if it is today's."""
         return _tables().get(self.began, {}).get(call)

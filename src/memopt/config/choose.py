@@ -7,11 +7,10 @@ from typing import Any
 
 from memopt.config import catalogue
 from memopt.config.overrides import key_of
-from memopt.core.encodings import Real
+from memopt.core.encodings import Real, name_of
 from memopt.core.errors import InputError, suggest
 from memopt.core.problem import Problem
 from memopt.objective.remembered import capacity
-from memopt.objective.space import count_points
 from memopt.schemes.exhaustive import MOST_POINTS
 
 Table = Mapping[str, Any]
@@ -44,8 +43,9 @@ def traits_of(problem: Problem, limits: Mapping[str, Any], overrides: Sequence[s
     has_own = any(key_of(word).startswith(("budget", "finish")) for word in overrides)
     if getattr(objective, "remembers", False) and not has_own:
         most = min(evaluations, MOST_POINTS, capacity(objective.space.lower.nbytes))
-        is_listable = 1 < count_points(objective.space) <= most
+        is_listable = 1 < objective.variables.count() <= most
     return {
+        "encoding": name_of(box),
         "variables": variables,
         "evaluations_per_variable": evaluations / variables,
         "noisy": problem.noisy,

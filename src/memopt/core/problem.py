@@ -60,3 +60,4 @@ class Problem:
     settle: Callable[[Array], Array] | None = None  # To where a point is evaluated, if elsewhere.
     rechecked: bool = False  # Whether two evaluations go to seeing if the objective is noisy.
     noisy: bool = False  # It is known to be, so no value proves that a target is reached.
+    present: Callable[[Array], Any] | None = None  # From those to the user's own names and items.

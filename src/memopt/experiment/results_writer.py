@@ -3,12 +3,15 @@
 import csv
 import json
 import math
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from memopt.analysis.reading import read_objects, read_runs
 from memopt.analysis.records import CURVES, FORMAT, LANDSCAPES, RESULTS, Record, without_solutions
 from memopt.analysis.scoring import score, share_of_targets
 from memopt.config.wiring import Job
+from memopt.core.arrays import Array
 from memopt.core.persistence.atomic_write import replace_file
 from memopt.core.problem import Problem, Verdict
 from memopt.core.search import Outcome
@@ -61,8 +64,8 @@ class ResultsWriter:
             "stop_reason": outcome.stop_reason,
         }
         solutions = {
-            "best_x": outcome.best.x.tolist(),
-            "optima": [{"x": s.x.tolist(), "f": s.f} for s in outcome.optima],
+            "best_x": _as_json(problem, outcome.best.x),
+            "optima": [{"x": _as_json(problem, s.x), "f": s.f} for s in outcome.optima],
         }
         curves = {name: list(map(_finite, curve)) for name, curve in outcome.curves.items()}
         if (answers := problem.answers) and answers.targets:
@@ -122,6 +125,24 @@ class ResultsWriter:
 
 def _as_saved(problem: Problem) -> Record:
     return json.loads(json.dumps(problem.identity))
+
+
+def _as_json(problem: Problem, x: Array) -> object:
+    """In the user's own names and items, if there are any."""
+    if not problem.present:
+        return x.tolist()
+
+    def plain(value: Any) -> object:
+        if isinstance(value, Mapping):
+            return {str(key): plain(part) for key, part in value.items()}
+        if isinstance(value, list | tuple) or hasattr(value, "tolist"):
+            listed = value.tolist() if hasattr(value, "tolist") else value
+            return list(map(plain, listed)) if isinstance(listed, list | tuple) else plain(listed)
+        if isinstance(value, float):
+            return _finite(value)
+        return value if isinstance(value, str | int | None) else repr(value)
+
+    return plain(problem.present(x))
 
 
 def _finite(value: float) -> float | None:

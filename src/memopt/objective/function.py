@@ -14,7 +14,6 @@ from memopt.objective.logged import Logged
 from memopt.objective.placed import Constrained, Decoded
 from memopt.objective.remembered import Remembered
 from memopt.objective.residuals import Residuals
-from memopt.objective.space import is_discrete
 
 
 class Function:
@@ -31,15 +30,18 @@ class Function:
         remembers: bool = True,
     ) -> None:
         self.fun, self.args, self.constraints, self.batch = fun, args, constraints, batch
-        self.space, self.is_lazy = constraints.space, batch is None
+        self.variables, self.space = constraints.variables, constraints.space
+        self.is_lazy = batch is None
         self.region = constraints if constraints.parts else None
-        self.remembers = remembers and is_discrete(self.space)
+        # Only values are remembered, and a descent in a fit needs more.
+        may_repeat = self.variables.is_discrete if self.outputs else self.variables.may_repeat
+        self.remembers = remembers and may_repeat
 
     def identity(self) -> dict[str, object]:
         """For the digest that a job saves."""
         names = "fun", "args", "constraints", "batch", "space"
         limit = INFEASIBLE if self.region else math.nan
-        rest = {"is_plain": self.constraints.is_plain, "infeasible": limit}
+        rest = {"is_plain": self.variables.is_plain, "infeasible": limit}
         return {name: getattr(self, name) for name in names} | rest
 
     def begin(self, meter: Meter) -> None:
@@ -72,9 +74,9 @@ class Wrappers:
         if function.region:
             inner = Constrained(inner, constraints, sign, function.is_lazy)
         else:
-            inner = Decoded(inner, constraints.decoded)
+            inner = Decoded(inner, function.variables.decode)
         if function.remembers:
-            inner = self.with_state["known"] = Remembered(inner, constraints.placed)
+            inner = self.with_state["known"] = Remembered(inner, constraints.keys)
         self.outermost = log.around(inner, function, meter) if log else inner
 
     def save(self) -> dict[str, Any]:

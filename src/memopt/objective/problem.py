@@ -6,9 +6,14 @@ from memopt.core.budget import Budget
 from memopt.core.problem import Problem
 from memopt.objective.compiled import Compiled
 from memopt.objective.function import Function
-from memopt.objective.space import box_of, encoded_guesses, is_open
+from memopt.objective.space import is_open
+from memopt.objective.variables.vector import Vector
 
 EVALUATIONS_PER_VARIABLE, MOST_BY_DEFAULT = 10_000, 1_000_000
+
+
+def usual_evaluations(variables: int) -> int:
+    return min(EVALUATIONS_PER_VARIABLE * variables, MOST_BY_DEFAULT)
 
 
 def problem_of(
@@ -16,18 +21,21 @@ def problem_of(
 ) -> Problem:
     """With `inline`, a numba function runs inside the loops if nothing else needs Python."""
     space, parts = function.space, (function.fun, function.args, function.space)
-    is_simple = inline and not (function.batch or function.region or is_open(space).any())
+    variables = function.variables
+    is_simple = inline and type(variables) is Vector and not is_open(space).any()
+    is_simple &= not (function.batch or function.region)
     objective: Any = Compiled(*parts) if is_simple and Compiled.can_take(*parts) else function
     usual: dict[str, Any] = {
         "identity": {"name": "custom", "dim": space.lower.size},
-        "budget": Budget(min(EVALUATIONS_PER_VARIABLE * space.free.size, MOST_BY_DEFAULT)),
+        "budget": Budget(usual_evaluations(space.free.size)),
     }
     return Problem(
-        encoding=box_of(space),
+        encoding=variables.encoding,
         objective=objective,
-        start=encoded_guesses(space, x0),
-        grain=space.is_whole[space.free] / space.scales,
+        start=variables.guesses(x0),
+        grain=variables.grain,
         decode=function.constraints.decode,
         settle=function.constraints.settle,
+        present=variables.form.present if variables.form else None,
         **usual | fields,
     )

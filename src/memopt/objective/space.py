@@ -125,10 +125,8 @@ def is_plain(space: Space) -> bool:
     return not is_open(space).any() and all(np.array_equal(*pair) for pair in sides)
 
 
-def encoded_guesses(space: Space, x0: object) -> Array | None:
+def checked_guesses(space: Space, x0: object) -> Array:
     """One point, or one in each row."""
-    if x0 is None:
-        return None
     xs = np.atleast_1d(_numbers(x0, "x0"))
     if xs.shape[-1:] != space.lower.shape or xs.ndim > 2 or not xs.size:
         raise InputError(
@@ -139,7 +137,7 @@ def encoded_guesses(space: Space, x0: object) -> Array | None:
         i, value, name = place[-1], xs[tuple(place)], f"x0{place.tolist()}"
         bounds = f"{space.lower[i]} to {space.upper[i]}"
         raise InputError(f"{name} = {value} is outside the bounds of x[{i}], {bounds}.")
-    return encoded(space, xs)
+    return xs
 
 
 def _read_bounds(bounds: Any, dim: int) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from memopt.core.problem import Answers, Problem
 from memopt.objective.constraints import Constraints
 from memopt.objective.function import Function
 from memopt.objective.space import Space, box_of
+from memopt.objective.variables.vector import Vector
 from memopt.problems.suite import chosen
 
 Number = Annotated[int, Range(1, 24)]
@@ -40,7 +41,7 @@ def instances(
     space, problems = Space.of([(-5, 5)] * dim), []
     for number, each in product(chosen(function, range(1, 25)), chosen(instance, ())):
         batch = Bbob(number, each, dim)
-        objective = Function(batch, (), Constraints((), space, False), batch)
+        objective = Function(batch, (), Constraints((), Vector(space), False), batch)
         problems.append(
             Problem(
                 identity={"name": "bbob", "function": number, "dim": dim, "instance": each},

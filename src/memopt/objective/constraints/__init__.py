@@ -15,7 +15,7 @@ from memopt.local_search.constrained.restoration import ROUNDING, Limits, Point,
 from memopt.objective.constraints.projection import Projection, project
 from memopt.objective.constraints.rows import Rows
 from memopt.objective.constraints.structure import examine
-from memopt.objective.space import Space, decoded, encoded, is_open, is_plain
+from memopt.objective.variables.vector import Vector
 
 EQUALITY_TOLERANCE = 1e-8  # As a share of the sum of its terms, or of max(1, its value) if less.
 REPAIR_JACOBIANS = 2  # New ones, for one point whose first, reused Jacobian does not serve.
@@ -31,11 +31,12 @@ def as_list(given: Any) -> list[Any]:
 class Constraints:
     """It is a `Region`."""
 
-    def __init__(self, given: Any, space: Space, vectorized: bool) -> None:
-        self.rows, self.space = Rows(as_list(given), space, vectorized), space
+    def __init__(self, given: Any, variables: Vector, vectorized: bool) -> None:
+        self.variables, self.space = variables, (space := variables.space)
+        self.rows = Rows(as_list(given), variables, vectorized)
         self.parts, self.bounds = self.rows.parts, (space.lower, space.upper)
         self.projection: Projection | None = None
-        self.is_plain, self.has_whole = is_plain(space), bool(space.is_whole.any())
+        self.has_whole = bool(space.is_whole.any())
         self.has_curves = self.has_inequalities = self.has_equalities = False
         self.lower = self.upper = np.zeros(0)
         self._solutions: dict[bytes, tuple[Array, float]] = {}
@@ -50,7 +51,7 @@ class Constraints:
             meter.constraint_points = 0
 
     def _examine(self) -> None:
-        self.structure = structure = examine(self.rows, self.space)
+        self.structure = structure = examine(self.rows, self.variables)
         self.lower, self.upper = structure.lower, structure.upper
         self.given = Limits(*self.rows.limits())
         self.solved = Limits(
@@ -73,25 +74,26 @@ class Constraints:
         """For the digest that a job saves, which has no other constraints than none."""
         return {"parts": self.parts, "equalities": [], "space": self.space}
 
-    def decoded(self, us: Array) -> Array:
-        return us * self.space.scales if self.is_plain else decoded(self.space, us)
+    def keys(self, us: Array) -> Array:
+        """Rows that are equal just if the solutions are."""
+        return self.placed(us) if self.projection else self.variables.keys(us)
 
     def placed(self, us: Array) -> Array:
         """The user's points, moved onto what is linear."""
-        xs = self.decoded(us)
+        xs = self.variables.decode(us)
         self._project(xs)
         return xs
 
     def solutions(self, us: Array) -> tuple[Array, Array | None]:
         """The user's points, and by how much each breaks each row, if any does."""
-        xs = self.decoded(us)
+        xs = self.variables.decode(us)
         is_done = self._project(xs) and self.are_linear_equalities
         return xs, None if is_done or not self.parts else self._restore(xs)
 
     def solution(self, u: Array) -> tuple[Array, float]:
         """For a result: the user's point, and by how much it breaks its worst constraint."""
         if not self.parts:
-            return self.decoded(u[None])[0], 0.0
+            return self.variables.decode(u[None])[0], 0.0
         if (key := u.tobytes()) not in self._solutions:
             with self.meter.reporting():
                 (x,), excess = self.solutions(u[None])
@@ -127,7 +129,7 @@ class Constraints:
         return excess
 
     def _repair(self, x: Array, values: Array) -> Array:
-        _, scale = self._scaled(x, np.ones(self.space.free.size))
+        scale = self.variables.scale(x, 1.0)
         largest = (abs(x) / np.where(scale > 0, scale, np.inf)).max()
         if 0 < largest < SMALL:  # In a box far wider than the point, steps follow the point.
             scale *= largest / SMALL
@@ -155,15 +157,11 @@ class Constraints:
         return self.meter.is_overdrawn()
 
     def point(self, u: Array, reach: Array) -> tuple[Array, Array]:
-        return self._scaled(self.placed(u[None])[0], reach)
-
-    def _scaled(self, x: Array, reach: Array) -> tuple[Array, Array]:
-        space, scale = self.space, np.zeros(x.size)
-        scale[space.free] = reach * np.maximum(space.scales, abs(x[space.free]) * is_open(space))
-        return x, scale * (~space.is_whole & (space.lower < space.upper))
+        x = self.placed(u[None])[0]
+        return x, self.variables.scale(x, reach)
 
     def encode(self, xs: Array) -> Array:
-        return encoded(self.space, xs)
+        return self.variables.encode(xs)
 
     def values(self, x: Array) -> Array:
         return self.rows.at(x[None])[0] if self.parts else self.lower

@@ -1,12 +1,14 @@
 """SciPy's forms of constraint, read into one."""
 
 from collections.abc import Callable, Mapping
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
+from memopt.objective.variables.form import Form, presented
 
 
 class Constraint(NamedTuple):
@@ -19,6 +21,20 @@ class Constraint(NamedTuple):
 
 def is_linear(given: Any) -> bool:
     return not isinstance(given, Mapping) and not hasattr(given, "fun")
+
+
+def of_rows(given: Any, form: Form, vectorized: bool) -> Any:
+    """A constraint on declared variables, as one on their rows. A `jac` has no meaning there."""
+    if isinstance(given, Mapping):
+        return {**given, "fun": presented(given.get("fun"), form, vectorized), "jac": None}
+    if not hasattr(given, "lb"):
+        return given
+    if is_linear(given):
+        raise InputError(
+            f"A {type(given).__name__} needs plain bounds. With declared variables, give a "
+            "NonlinearConstraint, whose function gets what the objective gets."
+        )
+    return SimpleNamespace(fun=presented(given.fun, form, vectorized), lb=given.lb, ub=given.ub)
 
 
 def derivative(given: Any, dim: int) -> Callable[[Array], Array] | None:
@@ -42,7 +58,7 @@ def read(given: Any, dim: int, vectorized: bool) -> Constraint:
     if (
         isinstance(given, Mapping)
         and str(given.get("type")).lower() in ("eq", "ineq")
-        and "fun" in given
+        and given.get("fun") is not None
     ):
         lower, upper = 0.0, np.inf if given["type"].lower() == "ineq" else 0.0
         values = _of_function(given["fun"], given.get("args", ()), vectorized)

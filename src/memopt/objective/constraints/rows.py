@@ -11,12 +11,16 @@ from memopt.core.errors import InputError
 from memopt.core.meter import Meter
 from memopt.local_search.common.differences import INWARD, probes_along, slopes_along
 from memopt.objective.constraints import forms
-from memopt.objective.space import Space
+from memopt.objective.variables.vector import Vector
 
 
 class Rows:
-    def __init__(self, given: list[Any], space: Space, vectorized: bool) -> None:
-        dim = space.lower.size
+    def __init__(self, given: list[Any], variables: Vector, vectorized: bool) -> None:
+        space, form = variables.space, variables.form
+        given, dim = (
+            [forms.of_rows(g, form, vectorized) if form else g for g in given],
+            space.lower.size,
+        )
         self.parts = [forms.read(part, dim, vectorized) for part in given]
         self.derivatives = [forms.derivative(part, dim) for part in given]
         self.is_function = np.array([not forms.is_linear(part) for part in given], bool)

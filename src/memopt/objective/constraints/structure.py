@@ -6,7 +6,8 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.objective.constraints.rows import Rows
-from memopt.objective.space import Space, box_of, decoded
+from memopt.objective.space import box_of
+from memopt.objective.variables.vector import Vector
 
 SAMPLE = 8
 NARROW = 1e-4  # A band below this share of its row's range is solved for, as an equality is.
@@ -26,19 +27,16 @@ class Structure(NamedTuple):
     offsets: Array
 
 
-def examine(rows: Rows, space: Space) -> Structure:
-    box = box_of(space)
+def examine(rows: Rows, variables: Vector) -> Structure:
+    space, box = variables.space, box_of(variables.space)
     # A fixed sample, so that a point always decodes to the same solution.
-    us = np.random.default_rng(0).uniform(
-        box.start_lower, box.start_upper, (SAMPLE, box.lower.size)
-    )
-    xs = decoded(space, us)
+    xs = variables.sample(SAMPLE, np.random.default_rng(0))
     first = rows.at(xs[:1])
     lower, upper = rows.limits()
     is_single = lower.size == 1 and np.isinf(upper - lower).all()
     table = first if is_single else np.vstack([first, rows.at(xs[1:])])
     # Offsets are measured where the terms are smallest, lest a wide box round them away.
-    origin = np.clip(0, space.lower, space.upper)
+    origin = np.clip(0, space.lower, space.upper) if variables.has_axes else xs[0]
 
     is_equality = upper - lower <= EXACT * np.fmin(abs(lower), abs(upper))
     if pairs := _opposed_pairs(table, lower, upper):
@@ -60,10 +58,12 @@ def examine(rows: Rows, space: Space) -> Structure:
         return Structure(lower, upper, is_equality, is_solved, is_linear, np.zeros((0, 0)), offsets)
     steps = np.zeros(origin.size)
     steps[space.free] = (box.start_upper - box.start_lower) * space.scales / 4
-    steps = np.where(space.is_whole, np.ceil(steps), steps) * (space.lower < space.upper)
+    steps = np.where(space.is_whole, np.ceil(steps) if variables.has_axes else 0, steps)
+    steps[space.lower == space.upper] = 0
     jacobian = rows.jacobian(xs[0], table[0], steps, is_solved | is_equality)
     misses = abs(table - table[0] - (xs - xs[0]) @ jacobian.T).max(axis=0)
     is_linear |= is_solved & (misses <= 10 * EXACT * abs(table).max(axis=0)) & (ranges > 0)
+    is_linear &= variables.has_axes
     if is_linear.any():
         offsets = rows.at(origin[None])[0] - jacobian @ origin
     is_linear &= np.isfinite(offsets)
