@@ -113,7 +113,6 @@ WITHOUT = {
     "evolution": ["scheme.evolution_share=0"],
     "race": ["scheme.race_share=0"],
     "explorer": ["scheme.explorer_share=0"],
-    "model": ["scheme.assisted_below=0"],
     "reward": ["scheme.reward=0"],
     "closing": ["scheme.closing_share=0"],
 }
@@ -129,6 +128,7 @@ CURES = {
     "spacing": "diversity=spacing",
     "threshold": "diversity=falling_threshold",
 }
+SOLVERS["with_model"] = ours("scheme.assisted_below=500")
 SOLVERS |= {f"with_{cure}": ours(override) for cure, override in CURES.items()}
 SOLVERS |= {f"without_{part}": ours(*overrides) for part, overrides in WITHOUT.items()}
 

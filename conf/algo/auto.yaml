@@ -13,7 +13,7 @@ scheme:
   constrained_descent: sqp
   restart_descent: quasi_newton
   assisted_search: lq_cmaes
-  assisted_below: 500  # Evaluations for each variable.
+  assisted_below: 0  # Evaluations for each variable. It is off, as at 500 it gains nothing.
   evolution:
     _target_: memopt.schemes.Shade
     history: {_target_: memopt.schemes.SuccessHistory, memory: 6, spread: 0.1}

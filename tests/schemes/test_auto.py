@@ -23,7 +23,7 @@ from support import (
 from memopt import minimize
 from memopt.compat import defaults
 from memopt.config.composing import compose
-from memopt.core import Budget, InputError
+from memopt.core import Budget, InputError, InputWarning
 from memopt.core.search import solve
 from memopt.schemes import Race, SuccessHistory
 from memopt.schemes.auto.schedule import Schedule, Turn
@@ -95,6 +95,16 @@ def test_the_model_saves_most_of_cmaes_evaluations_on_a_rotated_ellipse():
     ellipse = Quadratic(np.logspace(0, 2, 5)[:, None] * turn)
     assisted = job("algo=auto").scheme.assisted_search
     assert calls_to_solve(assisted, ellipse, 5) < calls_to_solve(assisted.cmaes, ellipse, 5) / 5
+
+
+def test_the_model_is_used_only_when_it_is_asked_for():
+    def history(*words):
+        return minimize(optimize.rosen, [(-5, 5)] * 3, max_evals=300, overrides=words).history
+
+    alone = "scheme.descent_share=0"
+    assert history(alone) != history(alone, "scheme.assisted_below=500")
+    with pytest.warns(InputWarning, match="assisted_below is 0"):
+        assert history(alone, "scheme.assisted_search.agreement=0.5") == history(alone)
 
 
 def test_cmaes_learns_an_ellipse_sooner_with_a_larger_learning_factor():

@@ -46,7 +46,7 @@ class Release:
     @property
     def has_bits(self) -> bool:
         """Or whole numbers from 0 to 1 lie in a box, as any others do."""
-        return self.version not in (FIRST, SECOND)
+        return self.began not in (FIRST, SECOND)
 
     def table(self, call: str) -> dict[str, Any] | None:
         """None if it is today's."""

@@ -8,6 +8,8 @@
     finish:
       - {when: {noisy: true}, use: [finish=denoise]}
       - {when: {listable: true}, use: [finish=exhaustive]}
+    model:
+      - {when: {algo: auto}, use: [scheme.assisted_below=500]}
   least_squares: *minimize
   find_optima: &find_optima
     algo:
@@ -20,6 +22,8 @@
       - {when: {listable: true}, use: [finish=exhaustive]}
       - {when: {variables_above: 300}, use: [finish=all_minima_large]}
       - {use: [finish=all_minima]}
+    model:
+      - {when: {algo: auto}, use: [scheme.assisted_below=500]}
   all_fits:
     <<: *find_optima
     algo:

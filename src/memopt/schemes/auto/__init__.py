@@ -92,7 +92,10 @@ class Auto:
         require(encoding, Real)
 
     def idle_keys(self) -> dict[str, str]:
-        return idle.of_population(self.local_search, "growth")
+        keys = idle.of_population(self.local_search, "growth")
+        if not self.assisted_below:
+            keys["assisted_search.*"] = "scheme.assisted_below is 0. Try 500"
+        return keys
 
     def start(self, run: Run) -> AutoState:
         """Near the box's centre, which is as near as can be to a minimum that may lie anywhere."""
