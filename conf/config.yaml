@@ -13,6 +13,7 @@ defaults:
   - sizing: null
   - finish: null
   - call: null  # Such as minimize: the algorithm is the one that this call from Python would choose.
+  - operators: null  # Such as moves: what stands in for the operators of real vectors.
   - problem: null
   - algo: rma_archive
 

@@ -1,15 +1,32 @@
 """Crossover operators."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from memopt.core.arrays import Array, Rng, copy, hamming, pick
-from memopt.core.encodings import Encoding, Real, require
+from memopt.core.encodings import Encoding, Real, name_of, require
+from memopt.core.errors import Unfit
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Fraction, NonNegative
 from memopt.encodings.grid.ssx import Ssx
 from memopt.encodings.partition.gpx import Gpx
+from memopt.encodings.permutation.crossovers import Cycle, Edge, Order, PartiallyMapped
 
-__all__ = ["Binomial", "Blx", "Exponential", "Gpx", "NoCrossover", "Pbx", "Sbx", "Ssx", "Uniform"]
+__all__ = [
+    "Binomial",
+    "Blx",
+    "Common",
+    "Cycle",
+    "Edge",
+    "Exponential",
+    "Gpx",
+    "NoCrossover",
+    "Order",
+    "PartiallyMapped",
+    "Pbx",
+    "Sbx",
+    "Ssx",
+    "Uniform",
+]
 
 
 @jit
@@ -159,6 +176,18 @@ class Uniform(NamedTuple):
                     child[i] = b[i]
                     wanted -= 1
                 left -= 1
+
+
+@component
+class Common(NamedTuple):
+    """The child keeps what its parents share, in the terms of the encoding's distance."""
+
+    def check(self, encoding: Encoding) -> None:
+        if not hasattr(encoding, "recombine"):
+            raise Unfit(f"the {name_of(encoding)} encoding has no method recombine")
+
+    def cross(self, encoding: Any, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        encoding.recombine(a, b, child, rng)
 
 
 @component

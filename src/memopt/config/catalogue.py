@@ -30,7 +30,7 @@ PROTOCOLS: dict[str, set[type]] = {
     "sizing": {protocols.Sizing},
 }
 COMPONENT_GROUPS = tuple(PROTOCOLS)
-GROUPS = ("algo", "problem", "tracking", "sweep", "call", "finish", *COMPONENT_GROUPS)
+GROUPS = ("algo", "problem", "tracking", "sweep", "call", "operators", "finish", *COMPONENT_GROUPS)
 
 
 @cache

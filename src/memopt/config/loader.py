@@ -49,9 +49,11 @@ class Loader(BaseLoader):
             config.hydra.overrides.task = [w for w in config.hydra.overrides.task if w in overrides]
         with open_dict(config):
             config.pop("call", None)
+            config.hydra.runtime.choices.update(self.stand_ins)
         return config
 
     def merge(self, defaults: list[ResultDefault], repo: IConfigRepository) -> DictConfig:
+        self.stand_ins = _put_stand_ins(defaults, repo, self.overrides)
         files = [
             _File(default, repo) for default in defaults if not _is_hydras(str(default.config_path))
         ]
@@ -60,9 +62,24 @@ class Loader(BaseLoader):
         config = super().merge(defaults, repo)
         if not any(file.group for file in files):
             composition.chosen |= saved.restore_context(config, files[-1].folder)
+        config.pop("operators", None)
         composition.fill_slots(config)
         composition.leave_notes(config)
         return config
+
+
+def _put_stand_ins(
+    defaults: list[ResultDefault], repo: IConfigRepository, overrides: list[Override]
+) -> dict[str, str]:
+    """Swap the choices that the `operators` file lists, unless the user has made them."""
+    chosen = {str(default.config_path).rpartition("/")[0]: default for default in defaults}
+    if "operators" not in chosen:
+        return {}
+    table, swaps = _File(chosen["operators"], repo).content.get("operators", {}), {}
+    for group in (chosen.keys() & COMPONENT_GROUPS) - {o.key_or_group for o in overrides}:
+        if name := table.get(str(chosen[group].config_path).rpartition("/")[2]):
+            chosen[group].config_path, swaps[group] = f"{group}/{name}", name
+    return swaps
 
 
 def _choices_of_table(config: DictConfig, overrides: list[str]) -> list[str]:

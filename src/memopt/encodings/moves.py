@@ -1,10 +1,14 @@
 """Neighbourhoods: the moves that an encoding offers, and their costs if an objective knows them."""
 
+import math
 from typing import NamedTuple, Protocol
 
 from memopt.core.arrays import Array, Rng, pick
-from memopt.core.encodings import Encoding
+from memopt.core.encodings import Encoding, name_of
+from memopt.core.errors import Unfit
 from memopt.core.jit.decorators import component, jit
+from memopt.core.jit.optional import optional
+from memopt.core.protocols import members
 
 
 @component
@@ -59,6 +63,33 @@ class MoveCosts(Protocol):
 
     def move_cost(self, x: Array, move: Move) -> float:
         """The value after the move, less that of `x`, which stays as it is."""
+
+
+@optional
+def knows_cost(objective: object, kind: int) -> bool:
+    return False
+
+
+@optional
+def move_cost(objective: object, x: Array, move: Move) -> float:
+    return math.nan
+
+
+@optional
+def track(objective: object, x: Array) -> None:
+    pass
+
+
+@optional
+def follow(objective: object, x: Array, move: Move) -> None:
+    pass
+
+
+def require_moves(encoding: Encoding) -> None:
+    """For a component's `check`."""
+    for name in members(Neighbourhood):
+        if not hasattr(encoding, name):
+            raise Unfit(f"it needs moves, and the {name_of(encoding)} encoding has no {name}")
 
 
 @jit

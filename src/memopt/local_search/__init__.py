@@ -13,6 +13,9 @@ from memopt.local_search.levenberg_marquardt import LevenbergMarquardt
 from memopt.local_search.lines import Lines
 from memopt.local_search.lq_cmaes import LqCmaes
 from memopt.local_search.mts_ls2 import MtsLs2
+from memopt.local_search.neighbourhood.annealing import Annealing
+from memopt.local_search.neighbourhood.descent import Descent
+from memopt.local_search.neighbourhood.tabu import Tabu
 from memopt.local_search.none import NoLocalSearch
 from memopt.local_search.pycma import PyCma
 from memopt.local_search.quasi_newton import QuasiNewton
@@ -21,11 +24,13 @@ from memopt.local_search.solis_wets import SolisWets
 from memopt.local_search.xhc import Xhc
 
 __all__ = [
+    "Annealing",
     "Axes",
     "AxisSteps",
     "Bfgs",
     "CliqueTabu",
     "Cmaes",
+    "Descent",
     "Lbfgsb",
     "LevenbergMarquardt",
     "Lines",
@@ -39,6 +44,7 @@ __all__ = [
     "SolisWets",
     "Sqp",
     "SteepestDescent",
+    "Tabu",
     "TabuCol",
     "Xhc",
 ]

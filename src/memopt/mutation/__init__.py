@@ -6,6 +6,7 @@ from memopt.mutation.creep import Creep
 from memopt.mutation.current_to_group_best import CurrentToGroupBest
 from memopt.mutation.current_to_pbest import CurrentToPbest
 from memopt.mutation.differential import Differential
+from memopt.mutation.moves import Moves
 from memopt.mutation.none import NoMutation
 from memopt.mutation.perturb import Perturb
 from memopt.mutation.polynomial import Polynomial
@@ -16,6 +17,7 @@ __all__ = [
     "CurrentToGroupBest",
     "CurrentToPbest",
     "Differential",
+    "Moves",
     "NoMutation",
     "Perturb",
     "Polynomial",

@@ -37,6 +37,10 @@ class Bits(NamedTuple):
     def has_independent_genes(self) -> bool:
         return True
 
+    def recombine(self, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        for i in range(child.size):
+            child[i] = a[i] if a[i] == b[i] or rng.random() < 0.5 else b[i]
+
     def move_kinds(self) -> int:
         return 1
 

@@ -9,6 +9,12 @@ from memopt.core.arrays import Array, Rng, fill, hamming, pick, pick_other, sign
 from memopt.core.errors import InputError
 from memopt.core.jit.decorators import component, jit
 from memopt.encodings.moves import NO_MOVE, Move, pick_near
+from memopt.encodings.permutation.recombination import (
+    keep_edges,
+    keep_positions,
+    keep_precedence,
+    locate,
+)
 
 SWAP = 0  # The items at i < j change places.
 INSERTION = 1  # The item at i goes to j, and those between close up.
@@ -19,7 +25,7 @@ BLOCK_LENGTHS = 2  # The shorter part has 2 or 3 items, as in Or's moves.
 Distance = Literal["positions", "edges", "precedence"]
 POSITIONS, EDGES, PRECEDENCE = range(3)
 _METRICS = {"positions": POSITIONS, "edges": EDGES, "precedence": PRECEDENCE}
-_SCRATCH_ROWS = 6
+_SCRATCH_ROWS = 3
 
 
 @component
@@ -86,6 +92,14 @@ class Permutations(NamedTuple):
     def has_independent_genes(self) -> bool:
         return False
 
+    def recombine(self, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        if self.metric == POSITIONS:
+            keep_positions(a, b, child, self.scratch[0], rng)
+        elif self.metric == PRECEDENCE:
+            keep_precedence(a, b, child, self.scratch[0], rng)
+        else:
+            keep_edges(a, b, child, self.cyclic, self.scratch, rng)
+
     def move_kinds(self) -> int:
         return 4
 
@@ -145,13 +159,6 @@ class Permutations(NamedTuple):
             for row, first in zip(rows, rows.argmin(axis=1).tolist(), strict=True):
                 row[:] = np.concatenate((row[first:], row[:first]))
         return rows
-
-
-@jit
-def locate(x: Array, places: Array) -> None:
-    """Write the place of each item."""
-    for i in range(x.size):
-        places[signed(x[i])] = i
 
 
 @jit

@@ -56,6 +56,17 @@ class Subsets(NamedTuple):
     def has_independent_genes(self) -> bool:
         return self.least == 0 and self.most == self.length
 
+    def recombine(self, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        """The common members, and some that one parent has, for a size between the parents'."""
+        left, smaller = hamming(a, b), min(_count(a, 1), _count(b, 1))
+        gap = max(_count(a, 1), _count(b, 1)) - smaller
+        wanted = (left - gap) // 2 + pick(gap + 1, rng)
+        for i in range(child.size):
+            child[i] = a[i]
+            if a[i] != b[i]:
+                is_chosen = pick(left, rng) < wanted
+                child[i], wanted, left = is_chosen, wanted - is_chosen, left - 1
+
     def has_room_to(self, kind: int, x: Array) -> bool:
         size = _count(x, 1)
         return size < self.most if kind == ADD else size > self.least
