@@ -62,6 +62,7 @@ nav:
       - Continuous: continuous.md
       - Spacing: spacing.md
       - MULTI_DYNAMIC: multi_dynamic.md
+      - Permutations, subsets and bits: discrete.md
       - Speed: speed.md
   - The project:
       - Architecture: architecture.md

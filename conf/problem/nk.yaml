@@ -1,6 +1,7 @@
 # @package _global_
 # An NK landscape on bits.
 defaults:
+  - override /operators: moves
   - override /crossover: uniform
   - override /mutation: perturb
   - override /local_search: steepest_descent

@@ -134,6 +134,20 @@ class Mixed(NamedTuple):
         parts = (_encoding(block) for block in _blocks(self.genes) if block["kind"] > CATEGORY)
         return all(part.has_independent_genes() for part in parts)
 
+    def recombine(self, a: Array, b: Array, child: Array, rng: Rng) -> None:
+        """A single gene is a random parent's, and an order or a subset is recombined as such."""
+        for i in range(child.size):
+            block = self.genes[i]
+            kind, stop = block["kind"], i + block["size"]
+            if kind <= CATEGORY:
+                child[i] = a[i] if rng.random() < 0.5 else b[i]
+            elif i == block["start"] and kind == SUBSET:
+                subsets(block).recombine(a[i:stop], b[i:stop], child[i:stop], rng)
+            elif i == block["start"]:
+                metric = EDGES if kind == CYCLE else POSITIONS
+                orders = Permutations(stop - i, kind == CYCLE, metric, self.scratch)
+                orders.recombine(a[i:stop], b[i:stop], child[i:stop], rng)
+
     def move_kinds(self) -> int:
         return len(self.kinds)
 
