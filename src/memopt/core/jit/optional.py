@@ -1,9 +1,13 @@
 """Methods that a component may lack. Compiled code has no `hasattr` to branch on."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any, cast
 
-from numba.extending import overload
+from llvmlite import ir
+from numba import types
+from numba.core.base import BaseContext
+from numba.core.typing import Signature, templates
+from numba.extending import lower_builtin
 
 from memopt.core.jit.decorators import Function, jit
 
@@ -15,9 +19,22 @@ def optional(default: Function) -> Function:
     def call(part: Any, *args: Any) -> Any:
         return getattr(part, name)(*args) if hasattr(part, name) else fallback(part, *args)
 
-    @overload(call, jit_options={"_nrt": False})
-    def _compiled(part: Any, *args: Any) -> Callable[..., Any]:
+    def callee(context: Any, part: types.Type) -> types.Type:
         chosen = getattr(getattr(part, "instance_class", None), name, fallback)
-        return lambda part, *args: chosen(part, *args)
+        return context.resolve_value_type(chosen)
 
+    class Call(templates.AbstractTemplate):
+        key = call
+
+        def generic(self, args: Sequence[types.Type], _keywords: object) -> Signature:
+            return self.context.resolve_function_type(callee(self.context, args[0]), args, {})
+
+    @lower_builtin(call, types.VarArg(types.Any))
+    def lower(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
+    ) -> ir.Value:
+        function = callee(context.typing_context, signature.args[0])
+        return context.get_function(function, signature)(builder, args)
+
+    templates.infer_global(call, types.Function(Call))
     return cast(Function, call)
