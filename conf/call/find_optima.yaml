@@ -10,3 +10,13 @@ finish:
   - {when: {listable: true}, use: [finish=exhaustive]}
   - {when: {variables_above: 300}, use: [finish=all_minima_large]}
   - {use: [finish=all_minima]}
+gradient:  # Under constraints, sqp takes it too.
+  - {when: {gradient: true, algo: auto, constrained: true}, use: [scheme.restart_descent=sqp]}
+  - when: {gradient: true, algo: auto}
+    use: [scheme.descent=gradient_lbfgs, scheme.restart_descent=gradient_lbfgs]
+  - when: {gradient: true, algo: peaks, constrained: false}
+    use: &descent [scheme.descent=gradient_lbfgs, scheme.descent.hope=100]
+  - {when: {gradient: true, algo: peaks_large, constrained: false}, use: *descent}
+gradient_finish:
+  - when: {gradient: true, noisy: false, constrained: false}
+    use: [finish.descent=gradient_lbfgs]

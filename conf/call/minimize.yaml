@@ -5,3 +5,9 @@ algo:
 finish:
   - {when: {noisy: true}, use: [finish=denoise]}
   - {when: {listable: true}, use: [finish=exhaustive]}
+gradient:  # Under constraints, sqp takes it too.
+  - {when: {gradient: true, algo: auto, constrained: true}, use: [scheme.restart_descent=sqp]}
+  - when: {gradient: true, algo: auto}
+    use: [scheme.descent=gradient_lbfgs, scheme.restart_descent=gradient_lbfgs]
+  - when: {gradient: true, algo: portfolio_large, constrained: false}
+    use: [scheme.descent=gradient_lbfgs]

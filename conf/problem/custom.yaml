@@ -3,6 +3,7 @@
 problem:
   _target_: memopt.problems.custom.instances
   objective: null  # Such as my_module.f, which takes a NumPy vector and returns a number.
+  jac: null  # Its gradient, such as my_module.df, or true if the objective returns that too.
   bounds: null  # Such as [[-5,5],[-5,5]].
   args: []  # Further arguments of the objective.
   x0: null  # A first guess.

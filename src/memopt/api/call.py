@@ -69,7 +69,8 @@ class Call:
         constraints = release.constraints(options.constraints, variables, options.vectorized)
         is_exact = release.compares_points and not options.noisy
         kind = Fit if options.is_fit else Function
-        self.function = kind(fun, options.arguments(), constraints, batch, remembers=is_exact)
+        jac = not release.table("minimize") and options.jac  # Earlier releases ignored it.
+        self.function = kind(fun, options.arguments(), constraints, batch, is_exact, jac)
         problem = problem_of(
             self.function,
             options.x0,
@@ -96,6 +97,9 @@ class Call:
         traits, table = traits_of(problem, limits, options.overrides), self.release.table(name)
         kind = "problem=fit" if options.is_fit else "problem=custom"
         tried = candidates(name, traits, options.algo, options.overrides, table)
+        if traits["gradient"] and options.overrides:  # They may be for the default without one.
+            without = {**traits, "gradient": False}
+            tried += candidates(name, without, options.algo, options.overrides, table)
         compositions = [[kind, *words] for words in tried]
         return first_job(compositions, options.overrides, complete, options.config_dir)
 

@@ -9,9 +9,10 @@ from scipy.optimize import OptimizeResult
 
 from memopt.api import session
 from memopt.api.call import Call
-from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
+from memopt.api.options import BoundsLike, ConstraintsLike, Jac, Options, Path, Seed
 from memopt.api.parallel.batches import Workers, batches
 from memopt.api.watching import Callback
+from memopt.objective.gradient import with_jac
 from memopt.objective.residuals import SumOfSquares
 from memopt.objective.variables.form import Form, presented
 
@@ -22,6 +23,7 @@ def minimize(
     args: object = (),
     *,
     x0: Any = None,
+    jac: Jac = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -61,6 +63,9 @@ def minimize(
         Further arguments of `fun`.
     x0
         A first guess, or one in each row. They are evaluated first.
+    jac
+        The gradient: a function ``jac(x, *args)``, or True if `fun` returns it after its value. It
+        has the form of `x`. One that disagrees with `fun` gets a warning, and is then left unused.
     max_evals
         The most points to try. The default is 10,000 for each variable, and a million at most.
         Infeasible points count against it, but not in `nfev`.
@@ -117,6 +122,7 @@ def minimize(
           side, and 99 if the callback stopped the search.
         - `message`: why it ended, and what is in doubt. Success does not prove a minimum global.
         - `nfev`, `nit`: the calls of `fun`, and the steps of the algorithm.
+        - `njev`: with `jac`, the gradients that were used.
         - `history`: a pair of `nfev` and the value, for each gain.
         - `constr_nfev`: the calls of each constraint, 0 for a linear one.
         - `maxcv`: under constraints, the largest violation beyond an equality's tolerance.
@@ -160,6 +166,7 @@ def find_optima(
     *,
     within: float | None = None,
     x0: Any = None,
+    jac: Jac = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -207,7 +214,7 @@ def find_optima(
 
     Other Parameters
     ----------------
-    x0, target, integrality, constraints, noisy, vectorized, workers
+    x0, jac, target, integrality, constraints, noisy, vectorized, workers
         As in `minimize`, which follows SciPy's `differential_evolution`.
     callback, progress, track, checkpoint, overrides, config_dir
         As in `minimize`.
@@ -247,6 +254,8 @@ def search(
     options = replace(options, vectorized=options.vectorized and workers == 1, rng=None)
     form = Form.of(bounds)
     fun = presented(fun, form, options.vectorized)
+    fun, jac = with_jac(fun, options.jac, options.arguments(), form, options.vectorized)
+    options = replace(options, jac=jac)
     if options.is_fit and callable(fun):
         fun = SumOfSquares(fun, options.vectorized)
     is_timed = options.max_seconds is not None

@@ -20,6 +20,7 @@ Declared: TypeAlias = Float | Int | Choice | Permutation | Subset | Mapping[Any,
 BoundsLike: TypeAlias = Declared | Bounds | Sequence[Sequence[float | None]] | ArrayLike | None
 Constraint: TypeAlias = NonlinearConstraint | LinearConstraint | Bounds | dict[str, Any]
 ConstraintsLike: TypeAlias = Constraint | Sequence[Constraint] | None
+Jac: TypeAlias = Callable[..., object] | bool | str | None
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
 
 
@@ -29,6 +30,7 @@ class Options:
 
     args: object = ()
     x0: Any = None
+    jac: Any = None
     max_evals: int | None = None
     max_seconds: float | None = None
     max_steps: int | None = None

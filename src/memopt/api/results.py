@@ -9,6 +9,7 @@ from scipy.optimize import OptimizeResult
 from memopt.api.call import Call
 from memopt.core.encodings import Real
 from memopt.core.population import SAME_SOLUTION, Solution
+from memopt.core.python_objective.gradient_check import gradient_doubt
 
 
 class Ending(NamedTuple):
@@ -57,6 +58,8 @@ def best(call: Call) -> OptimizeResult:
     result = OptimizeResult(x=x, fun=call.search.value_of(run.best), nfev=run.calls, nit=call.steps)
     if call.options.is_fit:
         result.cost = result.fun
+    if call.options.jac:
+        result.njev = run.gradients.count
     if run.region:
         result.maxcv = violation
     result.constr_nfev = run.constraint_calls.copy()
@@ -84,6 +87,7 @@ def whole(call: Call, interruption: Ending | None = None) -> OptimizeResult:
             _unsettled(call, result),
         ]
         sentences.append(noise_warning(call) if call.run.tally["disagreement"] else "")
+    sentences.append(gradient_doubt(call.run))
     result.message = " ".join(filter(None, sentences))
     return result
 

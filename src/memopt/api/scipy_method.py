@@ -12,7 +12,9 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 from memopt.api.optimize import minimize, search
 from memopt.api.options import BoundsLike, Options
 from memopt.api.watching import Callback, parameters
+from memopt.core.arrays import Array
 from memopt.core.errors import InputWarning
+from memopt.objective.gradient import as_gradient
 from memopt.objective.space import Space
 
 
@@ -43,8 +45,8 @@ def scipy_method(
         A (lower, upper) pair for each variable, or a SciPy `Bounds`. They may be left out.
     **options
         Any other argument of `memopt.minimize`, and SciPy's `maxfev` and `maxiter`, which counts
-        the algorithm's steps. Any that is not used, such as `jac`, gets a warning. A `callback` is
-        called as SciPy's `minimize` calls it.
+        the algorithm's steps. Any that is not used, such as `hess`, gets a warning. A `callback`
+        is called as SciPy's `minimize` calls it.
 
     Returns
     -------
@@ -66,11 +68,33 @@ def scipy_method(
             warnings.warn(f"memopt does not use {name}.", Unused, stacklevel=3)
     if options.get("callback"):
         options["callback"] = _as_scipy_calls(options["callback"])
+    options["jac"] = _if_it_works(options.get("jac"))
     space = Space.of(bounds, None, x0)
     if np.shape(x0) == space.lower.shape:
         x0 = np.clip(x0, space.lower, space.upper)  # As SciPy's methods do.
     given = Options(args=args, x0=x0, max_steps=steps, **options)
     return search(fun, bounds, 1 if workers is None else workers, given)
+
+
+def _if_it_works(jac: Any) -> Any:
+    """Earlier releases never called it, so one that fails must not end the search."""
+    if not callable(jac):  # SciPy turns True into a function.
+        if jac:
+            warnings.warn(f"memopt does not use jac={jac!r:.60}.", Unused, stacklevel=4)
+        return None
+    has_failed = False
+
+    def gradient(x: Array, *args: object) -> Array:
+        nonlocal has_failed
+        if not has_failed:
+            try:
+                return as_gradient(jac(x, *args), x, None)
+            except Exception as error:
+                has_failed = True
+                warnings.warn(f"memopt goes on without jac: {error!r}", Unused, stacklevel=1)
+        return np.full(x.shape, np.nan)
+
+    return gradient
 
 
 def _as_scipy_calls(callback: Callback) -> Callback:

@@ -11,6 +11,7 @@ from memopt.api.call import Call
 from memopt.api.fit_results import as_fit
 from memopt.api.watching import as_report, progress_bar
 from memopt.core.errors import InputWarning
+from memopt.core.python_objective.gradient_check import gradient_doubt
 
 
 def run(call: Call) -> OptimizeResult:
@@ -28,6 +29,8 @@ def run(call: Call) -> OptimizeResult:
             raise
     if call.run.tally["disagreement"]:
         warnings.warn(results.noise_warning(call), InputWarning, stacklevel=4)
+    if warning := gradient_doubt(call.run):
+        warnings.warn(warning, InputWarning, stacklevel=4)
     return results.presented(call, result)
 
 

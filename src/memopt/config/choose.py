@@ -9,6 +9,7 @@ from memopt.config import catalogue
 from memopt.config.overrides import key_of
 from memopt.core.encodings import Real, name_of
 from memopt.core.errors import InputError, suggest
+from memopt.core.evaluation import GRADIENT
 from memopt.core.problem import Problem
 from memopt.objective.remembered import capacity
 from memopt.schemes.exhaustive import MOST_POINTS
@@ -49,6 +50,7 @@ def traits_of(problem: Problem, limits: Mapping[str, Any], overrides: Sequence[s
         "variables": variables,
         "evaluations_per_variable": evaluations / variables,
         "noisy": problem.noisy,
+        "gradient": GRADIENT in getattr(objective, "outputs", ()),
         "constrained": is_constrained,
         "plain_box": is_closed and not (is_constrained or problem.noisy),
         "listable": is_listable,  # The budget covers every point.

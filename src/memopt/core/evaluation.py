@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 
 from memopt.core.arrays import Array
 
-RESIDUALS = "residuals"
+RESIDUALS, GRADIENT = "residuals", "gradient"
 Outputs: TypeAlias = tuple[str, ...]  # Names of outputs beside the value.
 
 
@@ -14,6 +14,7 @@ Outputs: TypeAlias = tuple[str, ...]  # Names of outputs beside the value.
 class Evaluation:
     value: float
     residuals: Array | None = None
+    gradient: Array | None = None  # Along the user's variables.
     violation: float = 0.0  # Above 0, the function was not called, and `value` is only a rank.
     is_repeat: bool = False  # It was known, and costs nothing.
 

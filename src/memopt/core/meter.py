@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,13 @@ _TALLY = np.dtype(
 )
 
 
+@dataclass
+class GradientUse:
+    count: int = 0
+    checks: int = 0
+    mismatch: float = 0.0  # The error that a check has found, as a share of the true slope.
+
+
 class Meter:
     """Its limits are those of a `Budget`, and `proposals`, which includes free repeats.
 
@@ -48,6 +56,7 @@ class Meter:
         self.gains = np.empty((MOST_GAINS, 2))  # The calls so far, and the new best value.
         # The same numbers, which Python reads faster this way.
         self._cells = {name: self.tally.base[name].data for name in self.tally.dtype.names}
+        self.gradients = GradientUse()
         self.constraint_points = 0  # At which the search has asked for the constraints.
         self.constraint_calls = np.zeros(0, np.int64)  # Of each, for whatever reason.
         self.final_calls = 0  # Time is kept for so many, after the search.
@@ -182,12 +191,14 @@ class Meter:
 
     def save(self) -> dict[str, Any]:
         counts = {"tally": self.tally, "gains": self.improvements(), "seconds": self.seconds}
+        counts["gradients"] = astuple(self.gradients)
         return counts | {"constraints": (self.constraint_points, self.constraint_calls)}
 
     def restore(self, saved: dict[str, Any]) -> None:
         for name in saved["tally"].dtype.names:
             self.tally[name] = saved["tally"][name]
         self.improvements()[:] = saved["gains"]
+        self.gradients = GradientUse(*saved.get("gradients", ()))
         if saved["constraints"]:
             self.constraint_points, self.constraint_calls = saved["constraints"]
         self.set_clock(saved["seconds"])

@@ -1,13 +1,16 @@
 """The loop that drives any scheme from its start to its outcome."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from memopt.core.budget import Budget
+from memopt.core.errors import InputWarning
 from memopt.core.persistence.checkpoint import Checkpoint
 from memopt.core.population import Population, Solution, distinct, diversity
 from memopt.core.problem import Problem
+from memopt.core.python_objective.gradient_check import check_gradient, gradient_doubt
 from memopt.core.python_objective.resuming import follow_log
 from memopt.core.run import Run
 from memopt.core.values import is_feasible, value_of_rank
@@ -83,6 +86,8 @@ def solve(
 ) -> Outcome:
     search = Search(scheme, problem, Run(problem, budget.or_default(problem.budget), seed, watch))
     search.go(checkpoint, lambda: False)
+    if doubt := gradient_doubt(search.run):
+        warnings.warn(doubt, InputWarning, stacklevel=2)
     return search.outcome()
 
 
@@ -112,6 +117,8 @@ class Search:
                     if run.progress >= self.next_point:
                         self._add_point(state)
                     self._recheck()
+                    if not self.problem.noisy:
+                        check_gradient(run)
                     if not run.finished:
                         self.scheme.step(run, state)
                     run.raise_any_failure()
@@ -156,6 +163,8 @@ class Search:
         optima = state.answer(run, best) if state else distinct(run.encoding, [best])
         totals = state.totals() if state else {}
         totals |= {name: int(run.tally[name]) for name in _TOTALS if run.tally[name]}
+        if run.gradients.count:
+            totals["njev"] = run.gradients.count
         if run.region:
             optima = [optimum for optimum in optima if is_feasible(optimum.f)]
             totals["maxcv"] = run.region.solution(best.x)[1]

@@ -9,6 +9,7 @@ from memopt.local_search.axis_steps import AxisSteps
 from memopt.local_search.bfgs import Bfgs
 from memopt.local_search.cmaes import Cmaes
 from memopt.local_search.constrained.sqp import Sqp
+from memopt.local_search.gradient_lbfgs import GradientLbfgs
 from memopt.local_search.levenberg_marquardt import LevenbergMarquardt
 from memopt.local_search.lines import Lines
 from memopt.local_search.lq_cmaes import LqCmaes
@@ -31,6 +32,7 @@ __all__ = [
     "CliqueTabu",
     "Cmaes",
     "Descent",
+    "GradientLbfgs",
     "Lbfgsb",
     "LevenbergMarquardt",
     "Lines",

@@ -23,6 +23,10 @@ class Answer(NamedTuple):
     fs: Array
     evaluations: tuple[Evaluation, ...]  # Only if the search wants more than values.
 
+    def gradient(self) -> Array | None:
+        """At the first point, if the objective gives one."""
+        return self.evaluations[0].gradient if self.evaluations else None
+
 
 # It yields points in the user's variables, one a row.
 Search = Generator[Array, Answer, None]
@@ -37,7 +41,7 @@ class Request:
 
 
 class Generated(ABC):
-    wanted: ClassVar[Outputs] = ()
+    wanted: ClassVar[Outputs] = ()  # It gets those that the objective offers.
 
     @abstractmethod
     def search(self, region: Region, climb: Climb, reach: Array) -> Search: ...
@@ -52,16 +56,17 @@ class Generated(ABC):
         request, box = climb.memory, evaluator.encoding
         caller = evaluator.bridge.caller()
         region = caller.objective.constraints if caller else Unconstrained(box)
+        wanted = tuple(name for name in self.wanted if caller and name in caller.objective.outputs)
         if request.us is None and evaluations:
             reach = np.array([climb.scale(box, i) for i in range(climb.reach.size)])
             request.search = self.search(region, climb, reach)
             _resume(request, region, box, None)
         while evaluations > 0 and evaluator.is_open() and request.search:
             us = request.us[len(request.fs) :][: evaluator.allowance(evaluations)]
-            with caller.keeping(self.wanted) if self.wanted else nullcontext([]) as made:
+            with caller.keeping(wanted) if wanted else nullcontext([]) as made:
                 evaluator.evaluate_all(us, fs := np.empty(len(us)))
             request.evaluations += tuple(made)
-            climb.offer(us[fs.argmin()], fs.min())
+            climb.offer(us[best := fs.argmin()], fs[best])
             request.fs += fs.tolist()
             evaluations -= len(us)
             if len(request.fs) == len(request.us):

@@ -23,7 +23,7 @@ def problem_of(
     space, parts = function.space, (function.fun, function.args, function.space)
     variables = function.variables
     is_simple = inline and type(variables) is Vector and not is_open(space).any()
-    is_simple &= not (function.batch or function.region)
+    is_simple &= not (function.batch or function.region or function.outputs)
     objective: Any = Compiled(*parts) if is_simple and Compiled.can_take(*parts) else function
     usual: dict[str, Any] = {
         "identity": {"name": "custom", "dim": space.lower.size},

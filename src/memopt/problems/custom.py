@@ -10,6 +10,7 @@ from memopt.core.problem import Problem
 from memopt.objective.called import vectorized_batch
 from memopt.objective.constraints import Constraints, as_list
 from memopt.objective.function import Fit, Function
+from memopt.objective.gradient import DIFFERENCES, with_jac
 from memopt.objective.problem import problem_of
 from memopt.objective.residuals import SumOfSquares
 from memopt.objective.variables.form import Form, presented
@@ -28,6 +29,7 @@ def instances(
     residuals: bool = False,
     constraints: str | list[str] | None = None,
     noisy: bool = False,
+    jac: str | bool | None = None,
 ) -> list[Problem]:
     if objective is None:
         raise InputError("problem.objective is missing: give a function, such as my_module.f.")
@@ -38,6 +40,9 @@ def instances(
     form = Form.of(declaration)
     *_, variables = readings(form or declaration, integrality, x0)
     fun = presented(fun, form, vectorized)
+    is_named = isinstance(jac, str) and jac not in DIFFERENCES
+    given_jac = _named("jac", str(jac)) if is_named else jac
+    fun, derivative = with_jac(fun, given_jac, args, form, vectorized)
     names = [constraints] if isinstance(constraints, str) else constraints or []
     limits = [part for name in names for part in as_list(_named("constraints", name))]
     if residuals:
@@ -45,7 +50,7 @@ def instances(
     batch = partial(vectorized_batch, fun, args) if vectorized else None
     kind = Fit if residuals else Function
     function = kind(
-        fun, args, Constraints(limits, variables, vectorized), batch, remembers=not noisy
+        fun, args, Constraints(limits, variables, vectorized), batch, not noisy, derivative
     )
 
     # Strict JSON has no infinity.
@@ -56,7 +61,7 @@ def instances(
         "objective": objective,
         "bounds": shown,
     }
-    given = {"args": list(args), "constraints": names, "noisy": noisy}
+    given = {"args": list(args), "constraints": names, "noisy": noisy, "jac": jac}
     identity |= {key: value for key, value in given.items() if value}
     return [problem_of(function, x0, identity=identity, maximise=maximise, noisy=noisy)]
 

@@ -20,6 +20,7 @@ OBJECTIVE, PROBE = -1, -2  # In the search, and after it. A constraint goes by i
 # Beyond this size, a digest stands for the point, and residuals and constraints are left out.
 MOST_BYTES = 2**26
 SAMPLES = 4
+DERIVATIVE = -3  # What `jac` has given.
 _HEAD = struct.Struct("<i?II")  # The function, whether it has a digest, and the two lengths.
 _VALUE = struct.Struct("<d")
 Key = tuple[int, bool, bytes]

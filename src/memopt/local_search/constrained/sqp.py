@@ -14,6 +14,7 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.climb import BEST, ROUNDING, Climb
 from memopt.core.encodings import Encoding
+from memopt.core.evaluation import GRADIENT
 from memopt.core.parameters import Positive
 from memopt.core.protocols import Region
 from memopt.core.values import is_feasible
@@ -61,6 +62,8 @@ class Sqp(Generated):
     step: Positive
     hope: Positive
 
+    wanted = (GRADIENT,)
+
     def check(self, encoding: Encoding) -> None:
         check_matrices_fit(encoding)
 
@@ -71,22 +74,23 @@ class Sqp(Generated):
         for _ in range(MOST_RESCALINGS):
             point = measure(region, x, region.values(x), scale)
             point, _ = restore(region, _limits(region), point, scale, FIRST_JACOBIANS)
-            (f,) = (yield point.x[None]).fs
+            answer = yield point.x[None]
             x, has_hope = point.x, True
-            if is_feasible(f):
-                x, has_hope = yield from self._descend(region, climb, point, f, scale)
+            if is_feasible(answer.fs[0]):
+                x, has_hope = yield from self._descend(region, climb, point, answer, scale)
             if not (has_hope and rescale(x, scale, *region.bounds)):
                 return
 
     def _descend(
-        self, region: Region, climb: Climb, point: Point, f: float, scale: Array
+        self, region: Region, climb: Climb, point: Point, answer: Answer, scale: Array
     ) -> Generator[Array, Answer, tuple[Array, bool]]:
         """Returns where it ended, and whether that is near enough to the goal to go on."""
         hessian, last, longest, pace = None, None, self.step, 0.0
         for _ in range(MOST_ITERATIONS):
             point = point if point.is_fresh else measure(region, point.x, point.values, scale)
             limits = linearised(region, _limits(region), point, scale)
-            slopes = yield from _probe(region, point.x, f, scale, *limits)
+            f = answer.fs[0]
+            slopes = yield from _probe(region, point.x, answer, scale, *limits)
             if not 0 < (steepest := abs(slopes.gradient).max()) < math.inf or region.is_spent:
                 break
             if hessian is None or last is None:
@@ -103,8 +107,8 @@ class Sqp(Generated):
                 last = None  # The curvature may have misled it, so it tries once without.
                 continue
             move = (found[0].x - point.x)[scale > 0] / scale[scale > 0]
-            last, pace = (move, multipliers, slopes), max(f - found[1], pace / 4)
-            (point, f), longest = found, max(4 * abs(move).max(), longest / 4)
+            last, pace = (move, multipliers, slopes), max(f - found[1].fs[0], pace / 4)
+            (point, answer), longest = found, max(4 * abs(move).max(), longest / 4)
             if climb.is_hopeless(self.hope * pace):
                 return point.x, False
         return point.x, True
@@ -115,9 +119,9 @@ def _limits(region: Region) -> Limits:
 
 
 def _probe(
-    region: Region, x: Array, f: float, scale: Array, rows: Array, lower: Array, upper: Array
+    region: Region, x: Array, at: Answer, scale: Array, rows: Array, lower: Array, upper: Array
 ) -> Generator[Array, Answer, Slopes]:
-    """The gradient, from differences in directions that stay feasible."""
+    """The objective's own gradient, or one from differences in directions that stay feasible."""
     norms = np.linalg.norm(rows, axis=1)
     reach = NEAR * DIFFERENCE.of_scale * norms
     is_low, is_high = (-lower < reach) & (norms > 0), (upper < reach) & (norms > 0)
@@ -135,6 +139,10 @@ def _probe(
         is_held[active[weights > 0]] = True  # Between them, they leave no room.
     if not tangents.size:
         return Slopes(np.zeros(len(tangents)), tangents, rows)
+    if (given := at.gradient()) is not None:
+        own = given[scale > 0] * scale[scale > 0]
+        if np.isfinite(own).all():
+            return Slopes(tangents @ (own @ tangents), tangents, rows)
 
     directions = np.eye(tangents.shape[1])
     if centre is not None and centre.any():  # Each leans inwards just enough.
@@ -146,7 +154,7 @@ def _probe(
     xs = np.array([moved(region, x, DIFFERENCE.of_scale * tangents @ d, scale) for d in directions])
     fs = (yield xs).fs
     moves = (xs - x)[:, scale > 0] / scale[scale > 0]
-    return Slopes(gradient_within(tangents, moves, f, fs), tangents, rows)
+    return Slopes(gradient_within(tangents, moves, at.fs[0], fs), tangents, rows)
 
 
 def _model_step(
@@ -162,7 +170,7 @@ def _model_step(
 
 def _search_line(
     region: Region, point: Point, f: float, scale: Array, step: Array, slope: float
-) -> Generator[Array, Answer, tuple[Point, float] | None]:
+) -> Generator[Array, Answer, tuple[Point, Answer] | None]:
     length = 1.0
     for _ in range(MOST_TRIES):
         fall = -slope * length
@@ -171,9 +179,9 @@ def _search_line(
         x = moved(region, point.x, length * step, scale)
         trial = Point(x, region.values(x), point.jacobian, True)
         trial, is_restored = restore(region, _limits(region), trial, scale, 0)
-        (value,) = (yield trial.x[None]).fs if is_restored else (math.inf,)
-        if value < f - 1e-4 * fall:
-            return trial._replace(is_fresh=False), value
+        answer = (yield trial.x[None]) if is_restored else Answer(np.full(1, math.inf), ())
+        if (value := answer.fs[0]) < f - 1e-4 * fall:
+            return trial._replace(is_fresh=False), answer
         length *= (
             min(0.5, max(0.05, fall / (2 * (value - f + fall)))) if is_feasible(value) else 0.25
         )

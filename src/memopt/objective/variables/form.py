@@ -67,6 +67,12 @@ class Form:
 
         return _filled(self._tree, number, lambda fixed: 0.0)
 
+    def slopes(self, given: Any) -> list[Any]:
+        """From a dict of them, one for each column. Whatever is no real number needs none."""
+        found = dict(_slopes(self._tree, given))
+        zero = np.zeros(np.shape(next(iter(found.values()), 0)))
+        return [found.get(field, zero) for field in self.fields for _ in range(field.size)]
+
     def name_of(self, column: int) -> str:
         return next(field.name for field, span in self.spans.items() if column < span.stop)
 
@@ -157,6 +163,16 @@ def _columns(node: Any, point: Any, name: str) -> Iterator[Any]:
             if key not in point:
                 raise InputError(f"{name} lacks the key {key!r}.")
             yield from _columns(part, point[key], name)
+
+
+def _slopes(node: Any, given: Any) -> Iterator[tuple[Field, Any]]:
+    if isinstance(node, _Tree):
+        for key, part in node.items():
+            yield from _slopes(part, given.get(key) if isinstance(given, Mapping) else None)
+    elif isinstance(node, Field) and not node.is_whole and node.lower < node.upper:
+        if given is None:
+            raise InputError(f"The gradient lacks the slope of {node.name}.")
+        yield node, given
 
 
 def _is_pair(value: Any) -> bool:
