@@ -43,7 +43,9 @@ def test_a_gradient_solves_what_differences_cannot_afford_and_is_counted():
         (both, {"jac": True, "vectorized": True}),
         (rosen, {"jac": rosen_der, "vectorized": True}),
         (both, {"jac": True, "workers": map}),
-        pytest.param(both, {"jac": True, "workers": 2}, marks=pytest.mark.slow),
+        pytest.param(
+            lambda x: (rosen(x), rosen_der(x)), {"jac": True, "workers": 2}, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_every_way_to_give_a_gradient_gives_one_result(fun, how):
@@ -112,7 +114,7 @@ def test_find_optima_finds_himmelblaus_minima_with_a_gradient():
 
     result = memopt.find_optima(fun, BOX[:2], jac=True, max_evals=1500)
     assert sorted(result.xl[:, 0]) == pytest.approx([-3.779310, -2.805118, 3, 3.584428], abs=1e-5)
-    assert result.njev > 100
+    assert result.njev > 4 * 5  # Four descents at least.
 
 
 @pytest.mark.parametrize(

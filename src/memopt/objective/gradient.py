@@ -24,7 +24,7 @@ Derivative = Callable[[Array], Array]  # At one of the user's points.
 def read_jac(jac: Any) -> Callable[..., Any] | bool:
     """A function, True if `fun` returns the gradient too, or False if there is none."""
     if callable(jac):
-        return jac  # type: ignore[no-any-return]
+        return jac
     if jac is None or (isinstance(jac, str) and jac in DIFFERENCES):
         return False
     if isinstance(jac, int | np.integer | np.bool_) and jac in (0, 1):
