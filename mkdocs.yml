@@ -39,6 +39,7 @@ nav:
       - Your own function: python.md
       - Fitting a model: fitting.md
       - Kinds of problem: problem_kinds.md
+      - Solutions that differ: distinct.md
       - Graphs: graphs.md
       - Checkpoints: checkpoints.md
   - Run experiments:

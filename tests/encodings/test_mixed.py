@@ -74,6 +74,20 @@ def test_samples_redraws_and_moves_are_valid_and_draws_cover_the_table(blocks):
         assert drawn == listed <= valid - {tuple(x)}
 
 
+def test_a_child_is_valid_and_keeps_what_its_parents_share():
+    blocks = [Block(CYCLE, 5), Block(CATEGORY, 1, 0, 2), Block(SUBSET, 4, 1, 2), Block(ORDER, 4)]
+    encoding, valid, rng = Mixed.of(blocks), set(every_solution(blocks)), np.random.default_rng(0)
+    (a, b, child), new = encoding.blank(3), 0
+    for _ in range(100):
+        encoding.sample(a, rng)
+        encoding.sample(b, rng)
+        encoding.recombine(a, b, child, rng)
+        assert tuple(child) in valid
+        assert (child == a)[5:][(a == b)[5:]].all()
+        new += min(encoding.distance(child, a), encoding.distance(child, b)) > 0
+    assert new > 70
+
+
 def test_a_category_has_no_order():
     encoding, rng = Mixed.of([Block(CATEGORY, 1, 0, 4)]), np.random.default_rng(0)
     xs = encoding.listed(0, 5)
@@ -121,13 +135,14 @@ def walk(encoding, xs, rng):
             move = encoding.move_at(kind, xs[0], 0, 0)
         if move.exists():
             encoding.apply_move(xs[0], move)
-    return encoding.distance(xs[0], xs[1]) / encoding.diameter()
+    encoding.recombine(xs[0], xs[1], xs[2], rng)
+    return encoding.distance(xs[0], xs[2]) / encoding.diameter()
 
 
 @pytest.mark.slow
 def test_compiled_moves_are_the_plain_ones():
     encoding = Mixed.of(EVERY_KIND)
-    compiled, plain = encoding.blank(2), encoding.blank(2)
+    compiled, plain = encoding.blank(3), encoding.blank(3)
     share = walk(encoding, compiled, np.random.default_rng(2))
     assert share == getattr(walk, "py_func", walk)(encoding, plain, np.random.default_rng(2))
     assert compiled == pytest.approx(plain, abs=1e-12)

@@ -10,6 +10,7 @@ from memopt.schemes.common.climbing import improve
 from memopt.schemes.common.seeding import random_population
 from memopt.schemes.denoise import Denoise
 from memopt.schemes.differential_evolution import DifferentialEvolution
+from memopt.schemes.distinct import Distinct
 from memopt.schemes.duet import Duet
 from memopt.schemes.exhaustive import Exhaustive
 from memopt.schemes.families import FamilyCompetition, GenerationGap
@@ -36,6 +37,7 @@ __all__ = [
     "Dade",
     "Denoise",
     "DifferentialEvolution",
+    "Distinct",
     "Duet",
     "Exhaustive",
     "FamilyCompetition",

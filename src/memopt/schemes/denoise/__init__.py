@@ -8,13 +8,14 @@ import numpy as np
 
 from memopt.compat import defaults
 from memopt.core.arrays import Array
-from memopt.core.encodings import Encoding
+from memopt.core.encodings import Encoding, Real
 from memopt.core.errors import InputError
 from memopt.core.parameters import Range
 from memopt.core.population import Solution
 from memopt.core.run import Run
 from memopt.core.search import Scheme
 from memopt.core.values import INFEASIBLE, is_feasible
+from memopt.encodings.moves import require_moves
 from memopt.local_search import Cmaes
 from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.schemes.common.finishing import FinishState, lend_budget
@@ -22,24 +23,35 @@ from memopt.schemes.common.optima import neighbour_tree
 from memopt.schemes.common.seeding import uniform_sample
 from memopt.schemes.denoise.estimates import Estimate, estimate
 from memopt.schemes.denoise.refinement import Refinement
+from memopt.schemes.denoise.sequential import SequentialSearch
 
 LONGEST_STEP, LOCAL_STEP = 0.2, 0.03  # Shares of the box: for the best minimum, and among many.
 FEWEST_CALLS = 2  # Of one estimate.
 SURVEY_SHARE, LARGEST_SURVEY = 0.2, 5000
 FEWEST_PER_VARIABLE = 300  # Evaluations for refining one of many minima.
 SMOOTHING = 10  # A surveyed point's value is the mean of so many neighbours'.
+MOST_STARTS, RADIUS = 30, 0.1  # With moves. Minima within that share of the diameter are one.
 
+Refining = Refinement | SequentialSearch
 Part = Annotated[float, Range(0, 0.45, exclusive=True)]
+
+
+class BoxRefiner(Cmaes):
+    """The settings of a `Cmaes`, which fit any encoding, as they lie idle outside a box."""
+
+    def check(self, encoding: Encoding) -> None:
+        pass
 
 
 @dataclass
 class NoiseState(FinishState):
     starts: list[Array] | None = None  # The best is last. None until the finish takes over.
-    refinement: Refinement | None = None
+    refinement: Refining | None = None
     begun: float = 0.0  # The progress at which that began,
     until: float = 0.0  # and at which its estimate must be made.
     estimates: list[Estimate] = field(default_factory=list)
     skipped: int = 0  # Starts that the budget has no room for.
+    may_lack: bool = False  # The starts were random, and no survey of the whole space.
 
     def answer(self, run: Run, best: Solution) -> list[Solution]:
         self.estimates.sort(key=lambda found: found.f)
@@ -65,6 +77,8 @@ class NoiseState(FinishState):
             return "It ended before it could average: fun is one noisy value, and likely too low."
         if self.skipped:
             return f"The budget had no room for {self.skipped} more likely minima."
+        if self.may_lack:
+            return "Under noise, no minimum is checked against every move, and there may be more."
         return ""
 
 
@@ -83,7 +97,8 @@ class Denoise:
     all_minima
         Whether it also refines the other low points of a sample, and returns the distinct ones.
     refiner
-        The CMA-ES that refines a point. Its population doubles when noise hides its gains.
+        The CMA-ES that refines a point in a box. Its population doubles when noise hides its gains.
+        On an encoding with moves, sequential tests of those take its place.
     """
 
     scheme: Scheme
@@ -95,9 +110,10 @@ class Denoise:
     def __post_init__(self) -> None:
         if not isinstance(self.refiner, Cmaes):
             raise InputError("finish.refiner must be a node of memopt.local_search.Cmaes.")
+        object.__setattr__(self, "refiner", Cmaes(*self.refiner))  # The class that is compiled.
 
     def check(self, encoding: Encoding) -> None:
-        check_matrices_fit(encoding)
+        (check_matrices_fit if isinstance(encoding, Real) else require_moves)(encoding)
 
     def start(self, run: Run) -> NoiseState:
         with run.reserving(1 - self.lead):
@@ -113,16 +129,27 @@ class Denoise:
         elif state.refinement is None:
             state.begun, state.until = progress, progress + (1 - progress) / len(state.starts)
             with run.reserving(1 - self._last_moment(state, planned)):
-                step = LOCAL_STEP if self.all_minima else LONGEST_STEP
-                state.refinement = Refinement.at(run, self.refiner, state.starts.pop(), step)
+                state.refinement = self._begin(run, state.starts.pop())
         elif not self._refine(run, state, state.refinement, progress, planned):
             self._conclude(run, state, state.refinement, int((state.until - progress) * planned))
             state.refinement = None
             if not state.starts:
                 run.conclude("estimated")
 
+    def _begin(self, run: Run, x: Array) -> Refining:
+        if not isinstance(run.encoding, Real):
+            return SequentialSearch.at(x)
+        return Refinement.at(run, self.refiner, x, LOCAL_STEP if self.all_minima else LONGEST_STEP)
+
     def _choose_starts(self, run: Run, state: NoiseState, planned: float) -> None:
         state.starts, box = [run.evaluator.best_x.copy()], run.encoding
+        if self.all_minima and not isinstance(box, Real):
+            room = (1 - self.lead) * planned / FEWEST_PER_VARIABLE / state.starts[0].size
+            for x in box.blank(int(np.clip(room, 1, MOST_STARTS))):
+                box.sample(x, run.rng)
+                state.starts.insert(0, x)
+            state.may_lack = True
+            return
         size = int(min(SURVEY_SHARE * planned, LARGEST_SURVEY))
         if not self.all_minima or size < 10 * SMOOTHING:
             return
@@ -141,7 +168,7 @@ class Denoise:
         return max(0.0, state.until - max(share, min(0.5, 12 * FEWEST_CALLS / planned)))
 
     def _refine(
-        self, run: Run, state: NoiseState, refinement: Refinement, progress: float, planned: float
+        self, run: Run, state: NoiseState, refinement: Refining, progress: float, planned: float
     ) -> bool:
         """A generation. False once it is time for the estimate."""
         last = self._last_moment(state, planned)
@@ -150,7 +177,7 @@ class Denoise:
                 refinement.generation(run, self.refiner, (last - progress) * planned)
             return not run.finished
 
-    def _conclude(self, run: Run, state: NoiseState, refinement: Refinement, calls: int) -> None:
+    def _conclude(self, run: Run, state: NoiseState, refinement: Refining, calls: int) -> None:
         """The likeliest candidate, unless another is clearly better, valued by new calls."""
         run.suspend_patience()
         calls = max(FEWEST_CALLS, calls // (4 if self.all_minima else 2))
@@ -162,17 +189,20 @@ class Denoise:
             chosen = rival if rival.beats(chosen) else chosen
         found = estimate(run, chosen.x, calls)
         if found.f < math.inf:
-            twins = [
-                e for e in _nearest(state.estimates, found) if not _has_hill(run, e, found, calls)
-            ]
+            twins = _twins(run, state.estimates, found, calls)
             if all(found.f < twin.f for twin in twins):
                 state.estimates = [e for e in state.estimates if not any(e is t for t in twins)] + [
                     found
                 ]
 
 
-def _nearest(estimates: list[Estimate], found: Estimate) -> list[Estimate]:
-    return sorted(estimates, key=lambda other: math.dist(other.x, found.x))[:1]
+def _twins(run: Run, estimates: list[Estimate], found: Estimate, calls: int) -> list[Estimate]:
+    """The estimates that are of the same minimum."""
+    if not isinstance(run.encoding, Real):
+        radius = RADIUS * run.diameter
+        return [e for e in estimates if run.encoding.distance(e.x, found.x) <= radius]
+    nearest = sorted(estimates, key=lambda other: math.dist(other.x, found.x))[:1]
+    return [e for e in nearest if not _has_hill(run, e, found, calls)]
 
 
 def _has_hill(run: Run, a: Estimate, b: Estimate, calls: int) -> bool:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from memopt.core.arrays import Array
+from memopt.core.encodings import Real
 from memopt.core.run import Run
 from memopt.core.values import is_feasible
-from memopt.schemes.common.seeding import sample_at
+from memopt.schemes.common.seeding import evaluate, sample_at
 
 SIGNIFICANT = 2.5  # Standard errors.
 POINTS_PER_TERM, MOST_TERMS = 4, 500  # Of a quadratic model.
@@ -29,7 +30,12 @@ class Estimate:
 def estimate(run: Run, x: Array, calls: int) -> Estimate:
     """From fresh calls. A point that mostly fails has no value."""
     before = run.evaluations
-    fs = sample_at(run, np.tile(x, (calls, 1)))[1][: run.evaluations - before]
+    xs, fs = np.tile(x, (calls, 1)), np.full(calls, math.inf)
+    if isinstance(run.encoding, Real):
+        fs = sample_at(run, xs)[1]
+    else:
+        evaluate(run, xs, fs)
+    fs = fs[: run.evaluations - before]
     if 2 * (sound := fs[is_feasible(fs)]).size <= fs.size:
         return Estimate(x, math.inf, math.inf)
     error = sound.std(ddof=1) / math.sqrt(sound.size) if sound.size > 1 else math.inf
