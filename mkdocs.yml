@@ -58,6 +58,7 @@ nav:
   - Measured results:
       - Scorecard: scorecard.md
       - auto: auto.md
+      - surrogate.md
       - peaks: peaks.md
       - RMAwA: rma_archive.md
       - Continuous: continuous.md

@@ -22,6 +22,7 @@ from memopt.objective.problem import problem_of as problem_of_function
 from memopt.objective.space import Space
 from memopt.objective.variables.vector import Vector
 from memopt.problems import cec2013
+from memopt.schemes import Surrogate
 
 # The choices with keys that no algorithm has by default, each where it fits.
 SWAPS = {
@@ -110,6 +111,8 @@ def wired(config, chosen, key=None, value=None):
 
 def trace(scheme, problem, evaluations):
     search = Search(scheme, problem, Run(problem, Budget(evaluations), 0, lambda progress: None))
+    if isinstance(scheme, Surrogate):  # Only a wide batch has several regions.
+        search.run.batch_size = 16
     search.go(None, lambda: False)
     outcome = search.outcome()
     points = np.array([optimum.x for optimum in outcome.optima]).tobytes()
@@ -147,6 +150,8 @@ def test_every_key_changes_the_run_or_is_named_as_idle(composition):
         return trace(scheme, *trials[trial]) != traces[trial]
 
     nodes = {name: job.config.get(name, {}) for name in ("scheme", "finish", *COMPONENT_GROUPS)}
+    if words[0] == "algo=surrogate":  # Its other keys are auto's.
+        nodes = {"scheme": {key: nodes["scheme"][key] for key in ("proposer", "most_rounds")}}
     silent = []
     for key, value in flatten(nodes).items():
         if key.endswith("_target_") or value is None:

@@ -27,6 +27,11 @@ from memopt.schemes.shade import Shade
 from memopt.schemes.spacing import Spacing
 from memopt.schemes.steady_state import SteadyState
 from memopt.schemes.success_history import SuccessHistory
+from memopt.schemes.surrogate import Surrogate
+from memopt.schemes.surrogate.batch import ExpectedImprovement
+from memopt.schemes.surrogate.model import GaussianProcess
+from memopt.schemes.surrogate.proposer import ModelSearch
+from memopt.schemes.surrogate.regions import TrustRegion
 from memopt.schemes.three_some import ThreeSome
 
 __all__ = [
@@ -40,12 +45,15 @@ __all__ = [
     "Distinct",
     "Duet",
     "Exhaustive",
+    "ExpectedImprovement",
     "FamilyCompetition",
+    "GaussianProcess",
     "GenerationGap",
     "Generational",
     "Hops",
     "LsChains",
     "MdePbx",
+    "ModelSearch",
     "Peaks",
     "PnaNsga2",
     "Portfolio",
@@ -57,7 +65,9 @@ __all__ = [
     "Spacing",
     "SteadyState",
     "SuccessHistory",
+    "Surrogate",
     "ThreeSome",
+    "TrustRegion",
     "improve",
     "random_population",
 ]

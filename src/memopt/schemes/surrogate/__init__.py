@@ -1,0 +1,73 @@
+"""`surrogate`: the search for a small budget. docs/surrogate.md has its reasons and its results."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from memopt.core.parameters import Natural
+from memopt.core.population import Population, Solution
+from memopt.core.run import Run
+from memopt.schemes.auto import Auto
+from memopt.schemes.auto.state import AutoState
+from memopt.schemes.common.seeding import sample_at
+from memopt.schemes.surrogate.proposer import ModelSearch, Samples
+
+
+@dataclass(kw_only=True)
+class SurrogateState(AutoState):
+    samples: Samples
+    rounds: int = 0  # That the model has led,
+    evaluations: int = 0  # and what they cost.
+    has_handed_over: bool = False
+
+    def offer(self, run: Run) -> list[Solution]:
+        centres = [run.solution(region.centre, region.f) for region in self.samples.regions]
+        return super().offer(run) + centres
+
+    def totals(self) -> dict[str, float]:
+        return super().totals() | {"model_evaluations": self.evaluations}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surrogate(Auto):
+    """A model chooses the points, until its best region has converged. Then `Auto` goes on.
+
+    Parameters
+    ----------
+    proposer
+        See `ModelSearch`. After the hand-over, it fills the workers that the others leave idle.
+    most_rounds
+        The hand-over comes after so many rounds at the latest.
+    """
+
+    proposer: ModelSearch
+    most_rounds: Natural
+
+    def start(self, run: Run) -> SurrogateState:
+        population = Population.blank(run.encoding, 1)
+        state = SurrogateState(population, samples=self.proposer.start(run))
+        state.samples.design = np.vstack([run.guesses, state.samples.design])
+        with run.proposing(self.proposer, state.samples):
+            self._round(run, state, max(run.batch_size, len(run.guesses)))
+        return state
+
+    def step(self, run: Run, state: SurrogateState) -> None:  # type: ignore[override]
+        regions = state.samples.regions
+        has_converged = any(r.has_converged and r.f <= run.best for r in regions)
+        state.has_handed_over |= has_converged or state.rounds >= self.most_rounds
+        with run.proposing(self.proposer, state.samples):
+            if state.has_handed_over:
+                super().step(run, state)
+            else:
+                self._round(run, state, run.batch_size)
+
+    def _round(self, run: Run, state: SurrogateState, count: int) -> None:
+        samples, charged, learnt = state.samples, run.charged, state.samples.learnt
+        xs = self.proposer.propose(run, samples, count, samples.pending)
+        samples.pending = xs[:0]
+        xs, fs = sample_at(run, xs)
+        if samples.learnt == learnt:  # A run that fills its rounds has taught it already.
+            self.proposer.learn(run, samples, xs, fs)
+        state.population.xs[0], state.population.fs[0] = run.evaluator.best_x, run.best
+        state.rounds += 1
+        state.evaluations += run.charged - charged
