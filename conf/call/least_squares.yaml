@@ -2,3 +2,10 @@
 defaults:
   - minimize
   - _self_
+algo:
+  - {when: {variables_above: 300}, use: [algo=portfolio_large]}
+  - {use: [algo=auto]}
+descent:
+  # Up to the size at which its Jacobian must be too large. L-BFGS goes on if it is.
+  - when: {algo: portfolio_large, variables_up_to: 5792, evaluations_per_variable_from: 10}
+    use: [scheme.descent=levenberg_marquardt, local_search=quasi_newton]

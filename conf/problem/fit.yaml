@@ -5,10 +5,14 @@ defaults:
   - _self_
 problem:
   residuals: true
+  loss: linear  # Or huber, soft_l1, cauchy or arctan, as in SciPy, to discount outliers
+  f_scale: 1  # beyond this size.
+  nan_policy: propagate  # Or omit, for readings that are missing, or raise.
 paper:
   auto:
     descent: levenberg_marquardt
-    restart_descent: {_target_: memopt.local_search.LevenbergMarquardt, damping: 0.3, hope: 3}
+    restart_descent:
+      {_target_: memopt.local_search.LevenbergMarquardt, damping: 0.3, hope: 3, calibrates: true}
     descent_share: 3
     # Each of the usual starts is followed by two that suit a model's parameters.
     descent_starts: [

@@ -124,7 +124,7 @@ def test_what_the_errors_cannot_tell_is_said():
     ("fun", "advice"),
     [
         (lambda p: None, "returned None"),
-        (lambda p: p * 1j, "real residuals"),
+        (lambda p: ["a", "b"], "must return residuals"),
         (lambda p: [], "no residuals"),
         (lambda p: p[: 1 + int(p[0] > 50)], "residuals, and before"),
         (3, "give a function"),

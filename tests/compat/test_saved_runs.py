@@ -37,7 +37,8 @@ def test_a_call_goes_on_as_its_release_would(release, name, tmp_path):
     assert result.nfev >= case.stop - 1
     if end["arithmetic"] == cases.arithmetic():
         if case.kind == "least_squares":  # It asks again for fewer residuals than its release.
-            assert len(recorder.points) <= end["calls"] + checks
+            errors_of_others = (2 * result.x.size + 1) * len(result.get("xl", ())[1:])
+            assert len(recorder.points) <= end["calls"] + checks + errors_of_others
         else:
             assert_same_points(recorder.points, end, checks)
         assert (result.get("cost", result.fun), result.x.tolist()) == (end["fun"], end["x"])

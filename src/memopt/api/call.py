@@ -1,5 +1,6 @@
 """One call on a user's function, set up from its arguments."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,7 +9,7 @@ from memopt.api.arguments import limits_of, seed_of
 from memopt.api.checkpoints import open_checkpoint
 from memopt.api.composition import candidates, first_job
 from memopt.api.options import Options
-from memopt.api.standard_errors import CALLS_PER_VARIABLE
+from memopt.api.standard_errors import FEWEST_CALLS, calls_for_errors
 from memopt.compat.calls import Release
 from memopt.config.catalogue import GROUPS
 from memopt.config.choose import traits_of
@@ -18,12 +19,15 @@ from memopt.config.wiring import Job
 from memopt.core.budget import Budget
 from memopt.core.errors import InputError
 from memopt.core.persistence.checkpoint import Checkpoint
+from memopt.core.persistence.fingerprint import fingerprint
 from memopt.core.problem import Problem
 from memopt.core.run import Run
 from memopt.core.search import Search
+from memopt.local_search.levenberg_marquardt import MOST_NUMBERS
 from memopt.objective.called import Batch
 from memopt.objective.constraints import as_list
 from memopt.objective.function import Fit, Function
+from memopt.objective.losses import Loss
 from memopt.objective.problem import problem_of, usual_evaluations
 from memopt.objective.variables.reading import readings
 from memopt.objective.variables.vector import Vector
@@ -59,7 +63,7 @@ class Call:
         self.final_calls = self._calls_for_errors()
         self.run = Run(problem, self._budget_of_search(), self.seed, lambda progress: None)
         self.run.set_patience(options.patience)
-        self.run.final_calls = self.final_calls
+        self.run.final_calls = min(self.final_calls, FEWEST_CALLS * self.function.space.free.size)
         self.search = Search(self.job.scheme, problem, self.run)
 
     def _problem(
@@ -68,9 +72,14 @@ class Call:
         options, release = self.options, self.release
         constraints = release.constraints(options.constraints, variables, options.vectorized)
         is_exact = release.compares_points and not options.noisy
-        kind = Fit if options.is_fit else Function
         jac = not release.table("minimize") and options.jac  # Earlier releases ignored it.
-        self.function = kind(fun, options.arguments(), constraints, batch, is_exact, jac)
+        parts = fun, options.arguments(), constraints, batch, is_exact, jac
+        self.function: Function
+        if options.is_fit:
+            loss = Loss(options.loss, options.f_scale)
+            self.function = Fit(*parts, loss=loss, nan_policy=options.nan_policy)
+        else:
+            self.function = Function(*parts)
         problem = problem_of(
             self.function,
             options.x0,
@@ -110,11 +119,13 @@ class Call:
         swaps = [word for word in options.overrides if key_of(word) in GROUPS]
         plain = compose(*choices, *swaps, config_dir=options.config_dir)[0]
         self.release.adjust(plain)
-        call = {
+        call: dict[str, object] = {
             "seed": None if options.seed is None else self.seed,
             "patience": options.patience,
             "all_optima": [options.all_optima, options.within],
         }
+        if (options.loss, options.f_scale) != ("linear", 1) or options.nan_policy == "omit":
+            call["loss"] = fingerprint([options.loss, float(options.f_scale), options.nan_policy])
         checkpoint = open_checkpoint(path, self.job, plain, self.function, call)
         checkpoint.notes["release"] = self.release.version
         self.seed = checkpoint.notes.setdefault("seed", self.seed)
@@ -122,10 +133,11 @@ class Call:
 
     def _calls_for_errors(self) -> int:
         """For a fit's Jacobian, if that can be measured, and afforded."""
-        function, calls = self.function, CALLS_PER_VARIABLE * self.function.space.free.size
-        is_smooth = not (function.region or self.options.noisy or function.remembers)
-        has_room = not self.budget.evaluations or 2 * calls <= self.budget.evaluations
-        return calls if self.options.is_fit and is_smooth and has_room else 0
+        function, options, size = self.function, self.options, self.function.space.free.size
+        if not options.is_fit or options.noisy or function.remembers or size**2 > MOST_NUMBERS:
+            return 0
+        calls = calls_for_errors(size, self.budget.evaluations or math.inf, options.all_optima)
+        return self.release.calls_for_errors(calls, size, function.region is not None)
 
     def _budget_of_search(self) -> Budget:
         budget, size = self.budget, self.function.variables.count()

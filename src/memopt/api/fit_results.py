@@ -1,81 +1,110 @@
 """What a fit's result has beside the others': residuals, a Jacobian and standard errors."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from memopt.api import standard_errors
 from memopt.api.call import Call
+from memopt.api.standard_errors import Errors, errors_at
 from memopt.core.arrays import Array
 from memopt.core.evaluation import RESIDUALS
+from memopt.local_search.levenberg_marquardt import MOST_NUMBERS
 
 GRACE_SECONDS = 0.5  # A quick model has its errors, though the search has used the time up.
 
 
-class _TimeIsUp(Exception):
-    pass
+class _NoErrors(Exception):
+    """Its message is the reason, as a clause."""
 
 
 def as_fit(call: Call, result: OptimizeResult) -> OptimizeResult:
     """The same, with the names that SciPy's `least_squares` has."""
+    fit: Any = call.function
+    size, doubts = result.x.size, [fit.readings.doubt()]
     result.cost, result.fun = result.fun, np.zeros(0)
-    result.covariance = np.full((result.x.size,) * 2, math.nan)
+    result.covariance = np.broadcast_to(math.nan, (size, size))  # It takes no memory.
+    if size * size <= MOST_NUMBERS:
+        result.covariance = result.covariance.copy()
     if "funl" in result:
-        result.costl = result.funl
+        result.costl, result.stderrl = result.funl, np.full(result.xl.shape, math.nan)
     if math.isfinite(result.cost):
         try:
-            _add_residuals(call, result)
-            result.message = " ".join([result.message, *_add_errors(call, result)])
+            with np.errstate(all="ignore"):
+                doubts += _add_errors(_Prober(call), result)
         finally:
             if call.checkpoint:
                 call.checkpoint.save(call.run.seconds)
     result.nfev, result.stderr = call.run.calls, np.sqrt(result.covariance.diagonal())
+    result.message = " ".join(filter(None, [result.message, *doubts]))
     return result
 
 
-def _add_residuals(call: Call, result: OptimizeResult) -> None:
-    run, kept = call.run, _kept(call)
-    is_spent = run.calls >= (call.budget.evaluations or math.inf)
-    if kept.at(result.x) is None and is_spent and not call.options.noisy:
-        result.x = call.function.constraints.decode(run.evaluator.best_x)  # Its cost is the same.
-    known = kept.at(result.x)
-    result.fun = _residuals(call, math.inf, result.x) if known is None else known
-
-
-def _add_errors(call: Call, result: OptimizeResult) -> list[str]:
+def _add_errors(prober: "_Prober", result: OptimizeResult) -> list[str]:
     """Returns what is in doubt about them."""
-    if not call.final_calls:
-        return ["There are no standard errors under constraints, noise or a tiny budget."]
-    x, space, doubts = result.x, call.function.space, []
-    names = call.function.variables.names
-    is_fitted = (space.lower < space.upper) & ~space.is_whole
-    deadline = max(call.budget.seconds or math.inf, call.run.seconds + GRACE_SECONDS)
-    with np.errstate(all="ignore"):
+    result.x, result.fun = prober.best_residuals(result.x)
+    try:
+        result.jac, result.covariance, doubts = prober.errors(result.x, result.fun)
+    except _NoErrors as reason:
+        return [f"There are no standard errors, as {reason}."]
+    if "stderrl" not in result:
+        return doubts
+    result.stderrl[:1] = np.sqrt(result.covariance.diagonal())
+    lacking: dict[str, list[int]] = {}
+    for k in range(1, len(result.xl)):
         try:
-            residuals = partial(_residuals, call, deadline)
-            result.jac = standard_errors.jacobian(residuals, x, result.fun, space)
-        except _TimeIsUp:
-            return ["There was no time left for the standard errors."]
-        result.covariance = standard_errors.covariance(result.jac, result.fun, is_fitted)
-    if (vague := np.flatnonzero(np.isinf(result.covariance.diagonal()))).size:
-        doubts.append(f"The data do not determine {names(vague)}.")
-    if (held := np.flatnonzero(is_fitted & ((x == space.lower) | (x == space.upper)))).size:
-        doubts.append(f"A bound holds {names(held)}, which the standard errors ignore.")
-    return doubts
+            result.stderrl[k] = np.sqrt(prober.errors(result.xl[k]).covariance.diagonal())
+            if np.isnan(result.stderrl[k]).any():
+                raise _NoErrors("the residuals are not smooth there, or too few")
+        except _NoErrors as reason:
+            lacking.setdefault(str(reason), []).append(k)
+    return doubts + [
+        f"{len(fits)} of the other fits have no standard errors, as {reason}."
+        for reason, fits in lacking.items()
+    ]
 
 
-def _residuals(call: Call, deadline: float, x: Array) -> Any:
-    assert call.run.caller
-    if call.run.seconds > deadline:
-        raise _TimeIsUp
-    residuals = call.run.caller.probe(x).residuals
-    _kept(call).check(residuals)
-    return residuals
+class _Prober:
+    """Calls after the search, within what is left of the budget, and at feasible points only."""
 
+    def __init__(self, call: Call) -> None:
+        self.call, self.run, self.fit = call, call.run, call.function
+        self.caller: Any = call.run.caller
+        self.deadline = max(call.budget.seconds or math.inf, call.run.seconds + GRACE_SECONDS)
 
-def _kept(call: Call) -> Any:
-    caller: Any = call.run.caller
-    return caller.wrappers.with_state[RESIDUALS]
+    def best_residuals(self, x: Array) -> tuple[Array, Array]:
+        kept = self.caller.wrappers.with_state[RESIDUALS]
+        if kept.at(x) is None and self._is_spent() and not self.call.options.noisy:
+            x = self.fit.constraints.decode(self.run.evaluator.best_x)  # Its cost is the same.
+        known = kept.at(x)
+        known = self.caller.probe(x).residuals if known is None else known
+        return x, np.zeros(0) if known is None else known
+
+    def errors(self, x: Array, now: Array | None = None) -> Errors:
+        fit: Any = self.fit
+        if self.call.options.noisy:
+            raise _NoErrors("the function is noisy")
+        if fit.region and fit.region.structure.is_solved.any():
+            raise _NoErrors("there is an equality among the constraints")
+        if not (self.call.final_calls or fit.variables.is_discrete):
+            raise _NoErrors("the budget is too small")
+        if (now := self._residuals(x) if now is None else now) is None:
+            raise _NoErrors("the function failed there")
+        if max(now.size, x.size) * x.size > MOST_NUMBERS:
+            raise _NoErrors(f"a matrix would have more than {MOST_NUMBERS:,} entries")
+        return errors_at(x, now, self._residuals, fit.variables, fit.loss)
+
+    def _residuals(self, x: Array) -> Array | None:
+        if self.run.seconds > self.deadline:
+            raise _NoErrors("there was no time left")
+        if self._is_spent():
+            raise _NoErrors("the budget is spent")
+        if self.fit.region and not self.fit.region.allows(x):
+            raise _NoErrors("a constraint holds the fit")
+        return self.caller.probe(x).residuals
+
+    def _is_spent(self) -> bool:
+        return self.run.charged + self.run.tally["probes"] >= (
+            self.call.budget.evaluations or math.inf
+        )

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from memopt.api.fit_bounds import as_pairs
 from memopt.api.optimize import search
 from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
 from memopt.api.parallel.batches import Workers
@@ -17,6 +18,9 @@ def least_squares(
     bounds: BoundsLike = None,
     args: object = (),
     *,
+    loss: str | Callable[..., Any] = "linear",
+    f_scale: float = 1.0,
+    nan_policy: str | None = None,
     all_optima: bool = False,
     within: float | None = None,
     x0: Any = None,
@@ -48,13 +52,21 @@ def least_squares(
     ----------
     fun
         ``fun(x, *args)`` takes the parameters as a NumPy vector, and returns the residuals, such as
-        ``model(x) - data``. Divide each by its measurement's error, if those differ.
+        ``model(x) - data``. Divide each by its measurement's error, if those differ. They may be
+        complex, or a list of arrays for several data sets. A model that fails may return one NaN.
     bounds
-        A (lower, upper) pair for each parameter, or a SciPy `Bounds`. None leaves a side open, and
-        equal bounds fix a parameter. Or declared variables, as in `minimize`: `x` and `stderr` then
-        have that form, and `jac` and `covariance` follow the order of the keys.
+        A (lower, upper) pair for each parameter, SciPy's (lower bounds, upper bounds), or a
+        `Bounds`. None leaves a side open, and equal bounds fix a parameter. Or declared variables,
+        as in `minimize`: `x` and `stderr` then have that form, and `jac` and `covariance` follow
+        the order of the keys.
     args
         Further arguments of `fun`.
+    loss, f_scale
+        As in SciPy: "huber", "soft_l1", "cauchy", "arctan" or a function discounts the residuals
+        that are larger than `f_scale`, such as outliers.
+    nan_policy
+        "omit" leaves out the residuals that are NaN at every point, as those of missing readings
+        are, and "raise" refuses any NaN. By default a point with a NaN ranks last.
     all_optima
         Whether to return every distinct local fit, as `find_optima` does.
     within
@@ -87,7 +99,7 @@ def least_squares(
         - `fun`, `jac`: the residuals there, and their Jacobian.
         - `stderr`, `covariance`: those of `x`, as SciPy's `curve_fit` has them: for independent
           errors of one size. The message says when they are in doubt.
-        - `xl`, `costl`: with `all_optima`, the fits and their costs, best first.
+        - `xl`, `costl`, `stderrl`: with `all_optima`, the fits, their costs and errors, best first.
 
     Raises
     ------
@@ -103,4 +115,5 @@ def least_squares(
     >>> fit.x.round(6)
     array([3. , 0.5])
     """
-    return search(fun, bounds, workers, Options.of(locals(), is_fit=True))
+    options = Options.of(locals(), is_fit=True)
+    return search(fun, as_pairs(bounds, x0), workers, options)

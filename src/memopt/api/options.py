@@ -50,6 +50,9 @@ class Options:
     overrides: Sequence[str] = ()
     config_dir: Path | None = None
     is_fit: bool = False
+    loss: str | Callable[..., Any] = "linear"
+    f_scale: float = 1.0
+    nan_policy: str | None = None
     all_optima: bool = False
     within: float | None = None
 

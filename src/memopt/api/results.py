@@ -49,6 +49,8 @@ def presented(call: Call, result: OptimizeResult) -> OptimizeResult:
             result.xl = form.present_all(result.xl)
         if "stderr" in result:
             result.stderr = form.for_each_number(result.stderr)
+        if "stderrl" in result:
+            result.stderrl = list(map(form.for_each_number, result.stderrl))
     return result
 
 

@@ -1,67 +1,81 @@
-"""The standard errors of a fit, from the residuals' Jacobian at its best point."""
+"""The standard errors of a fit, from the residuals' Jacobian at its point."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.local_search.common.differences import AS_SIGNED, probes_along, slopes_along
-from memopt.objective.space import Space
+from memopt.local_search.common.calibration import Calibration, Slopes, jacobian_of
+from memopt.objective.losses import Loss
+from memopt.objective.variables.vector import Vector
 
-STEP = 6e-6  # Of a central difference, as a share of the variable: the cube root of the rounding.
-CALLS_PER_VARIABLE = 4  # At most.
-SMOOTH = 1e-3  # Of a column, by how much its two one-sided differences may differ.
-UNDETERMINED = 1e-9  # Columns of length 1 with a lesser singular value depend on each other.
-
-
-def jacobian(residuals: Callable[[Array], Array], x: Array, now: Array, space: Space) -> Array:
-    """The column of a variable that is fixed or whole is 0."""
-    table = np.zeros((now.size, x.size))
-    for i, scale in zip(space.free, space.scales, strict=True):
-        if space.lower[i] < space.upper[i] and not space.is_whole[i]:
-            tried = []
-            # A variable that happens to lie near 0 needs a step of its range's size.
-            for size in dict.fromkeys([abs(x[i]) or scale / 100, max(abs(x[i]), scale / 100)]):
-                tried.append(_column(residuals, x, now, i, STEP * size, space))
-                if tried[-1][0] < SMOOTH:
-                    break
-            table[:, i] = min(tried, key=lambda column: column[0])[1]
-    return table
+FEWEST_CALLS, MOST_CALLS = 4, 24  # That are kept back for each variable,
+SHARE = 0.1  # as far as this share of the budget allows.
 
 
-def _column(
-    residuals: Callable[[Array], Array], x: Array, now: Array, i: int, step: float, space: Space
-) -> tuple[float, Array]:
-    """How much its two differences disagree, and the slope of the parabola through all three."""
-    below, above = x[i] - space.lower[i], space.upper[i] - x[i]
-    step = min(step, max(below, above) / 2)
-    offsets = (
-        (step, -step)
-        if min(below, above) >= step
-        else np.array([1, 2]) * (step if above > below else -step)
-    )
-    axes = np.array([i, i])
-    probes = probes_along(axes, x, np.array(offsets), (space.lower, space.upper), AS_SIGNED)
-    slopes = slopes_along(axes, x, now, probes, list(map(residuals, probes))).T
-    moves = probes[:, i] - x[i]
-    column = (slopes[0] * moves[1] - slopes[1] * moves[0]) / (moves[1] - moves[0])
-    roughness = np.linalg.norm(slopes[0] - slopes[1]) / np.linalg.norm(column)
-    return float(np.nan_to_num(roughness, nan=np.inf, posinf=np.inf)), column
+class Errors(NamedTuple):
+    jacobian: Array  # The column of a variable that is fixed or whole is 0.
+    covariance: Array
+    doubts: list[str]
 
 
-def covariance(table: Array, now: Array, is_fitted: Array) -> Array:
+def calls_for_errors(variables: int, evaluations: float, all_optima: bool) -> int:
+    """0 if they cannot be afforded."""
+    if 2 * FEWEST_CALLS * variables > evaluations:
+        return 0
+    most = MOST_CALLS * variables * (10 if all_optima else 1)
+    return int(max(FEWEST_CALLS * variables, min(most, SHARE * evaluations)))
+
+
+def errors_at(
+    x: Array, now: Array, residuals: Callable[[Array], Array | None], variables: Vector, loss: Loss
+) -> Errors:
     """s² (JᵀJ)⁻¹, as in SciPy's `curve_fit`. It is infinite for what the data do not determine."""
-    whole, freedom = np.zeros((is_fitted.size,) * 2), now.size - is_fitted.sum()
-    part, lengths = np.ix_(is_fitted, is_fitted), np.linalg.norm(table[:, is_fitted], axis=0)
-    if freedom <= 0 or not np.isfinite(lengths).all():
-        whole[part] = np.inf
-    elif is_fitted.any():
-        lengths[lengths == 0] = 1
-        _, singular, right = np.linalg.svd(table[:, is_fitted] / lengths, full_matrices=False)
-        is_known = singular > UNDETERMINED
-        root = right[is_known].T / singular[is_known] / lengths[:, None]
-        is_free = abs(right[~is_known]).max(axis=0, initial=0) > 1e-4
-        whole[part] = np.where(
-            is_free[:, None] | is_free, np.inf, root @ root.T * (now @ now / freedom)
-        )
-    return whole
+    space, scale = variables.space, variables.scale(x, 1.0)
+    axes, names = np.flatnonzero(scale), variables.names
+    jacobian, covariance = np.zeros((now.size, x.size)), np.zeros((x.size, x.size))
+    if not axes.size:
+        return Errors(jacobian, covariance, [])
+    slopes = _measured(Calibration(x, now, scale, (space.lower, space.upper)), residuals)
+    jacobian[:, axes] = jacobian_of(slopes.moves, slopes.changes)
+    # A residual that is 0 whatever the parameters are has no weight, and tells nothing.
+    counted = now[(now != 0) | slopes.changes.any(axis=0)]
+    freedom, doubts = counted.size - axes.size, []
+    block = np.full((axes.size, axes.size), np.nan)
+    if slopes.is_rough.any():
+        reason = f"the residuals are not smooth in {names(axes[slopes.is_rough])}"
+        doubts.append(f"There are no standard errors, as {reason}.")
+    elif freedom > 0:
+        block = _inverse_of_normal_matrix(slopes) * loss.variance(counted, freedom)
+        if np.isnan(block).any():
+            doubts.append("There are no standard errors, as the loss discounts most residuals.")
+    elif not slopes.is_vague.all():
+        doubts.append("There are no standard errors, as the residuals leave no degree of freedom.")
+    if (vague := slopes.is_vague).any() and not slopes.is_rough.any():
+        block[vague[:, None] | vague] = np.inf
+        doubts.append(f"The data do not determine {names(axes[vague])}.")
+    if (held := axes[((x == space.lower) | (x == space.upper))[axes]]).size:
+        doubts.append(f"A bound holds {names(held)}, which the standard errors ignore.")
+    covariance[np.ix_(axes, axes)] = block
+    return Errors(jacobian, covariance, doubts)
+
+
+def _measured(calibration: Calibration, residuals: Callable[[Array], Array | None]) -> Slopes:
+    probing = calibration.slopes()
+    answers = None
+    while True:
+        try:
+            probes = probing.send(answers)
+        except StopIteration as end:
+            return end.value
+        answers = list(map(residuals, probes))
+
+
+def _inverse_of_normal_matrix(slopes: Slopes) -> Array:
+    """In the basis of the moves, where it is well conditioned."""
+    moves, changes = slopes.moves[slopes.is_determined], slopes.changes[slopes.is_determined]
+    sizes = np.linalg.norm(changes, axis=1, keepdims=True)
+    left, singular, _ = np.linalg.svd(changes / sizes, full_matrices=False)
+    root = (moves / sizes).T @ left / singular
+    return root @ root.T

@@ -56,6 +56,22 @@ class Release:
         """Before it is wired."""
         if self.version == FIRST:
             as_released(config)
+        if self.began in (FIRST, SECOND):
+            _switch_off(config, "calibrates")
+
+    def calls_for_errors(self, calls: int, variables: int, is_constrained: bool) -> int:
+        """Of those that a fit keeps back today, how many the release kept back."""
+        if self.began not in (FIRST, SECOND):
+            return calls
+        return 0 if is_constrained else min(calls, 4 * variables)
+
+
+def _switch_off(node: object, key: str) -> None:
+    if isinstance(node, dict):
+        if key in node:
+            node[key] = False
+        for part in node.values():
+            _switch_off(part, key)
 
 
 def earlier_tables(call: str) -> list[dict[str, Any]]:

@@ -4,17 +4,22 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from memopt.core.evaluation import GRADIENT, RESIDUALS, Evaluates, Outputs
 from memopt.core.meter import Meter
 from memopt.core.persistence.value_log import OBJECTIVE, PROBE
 from memopt.core.values import INFEASIBLE
 from memopt.objective.called import Batch, Batched, Called
 from memopt.objective.constraints import Constraints
+from memopt.objective.costs import Costs, Readings, Residuals
 from memopt.objective.gradient import Derivative, Differentiated, can_use_gradient
 from memopt.objective.logged import Logged
+from memopt.objective.losses import Loss
 from memopt.objective.placed import Constrained, Decoded
 from memopt.objective.remembered import Remembered
-from memopt.objective.residuals import Residuals
+
+FIRST_LOOK = 8  # Points, at which a fit looks for missing readings.
 
 
 class Function:
@@ -53,6 +58,9 @@ class Function:
     def begin(self, meter: Meter) -> None:
         self.constraints.begin(meter)
 
+    def called(self) -> Evaluates:
+        return Batched(self.batch) if self.batch else Called(self.fun, self.args)
+
     def wrappers(self, meter: Meter, sign: float) -> "Wrappers":
         return Wrappers(self, meter, sign)
 
@@ -62,6 +70,31 @@ class Fit(Function):
 
     outputs = (RESIDUALS,)
 
+    def __init__(self, *parts: Any, loss: Loss | None = None, nan_policy: object = None) -> None:
+        super().__init__(*parts)
+        self.loss, self.readings = loss or Loss(), Readings(nan_policy)
+
+    def begin(self, meter: Meter) -> None:
+        super().begin(meter)
+        self.readings = Readings(self.readings.policy)
+        if self.readings.policy == "omit":
+            self._find_missing_readings(meter)
+
+    def _find_missing_readings(self, meter: Meter) -> None:
+        """They are NaN at every point of a sample, unlike those where the model fails."""
+        readings, budget = self.readings, meter.limits.get("evaluations", math.inf)
+        xs = self.variables.sample(int(min(FIRST_LOOK, budget // 4)), np.random.default_rng(0))
+        for x in xs:
+            if meter.is_late() or not (readings.always_nan is None or readings.always_nan.size):
+                break
+            if not self.region or self.region.allows(x):
+                meter.count("probes")
+                (evaluation,) = self.called().evaluate(x[None], self.outputs)
+                if evaluation.residuals is not None:
+                    readings.note(evaluation)
+        if budget < math.inf:
+            meter.set_limits(meter.limits | {"evaluations": budget - int(meter.tally["probes"])})
+
 
 class Wrappers:
     """From the function outwards."""
@@ -69,14 +102,15 @@ class Wrappers:
     def __init__(self, function: Function, meter: Meter, sign: float) -> None:
         constraints, log = function.constraints, meter.log
         self.with_state: dict[str, Any] = {}
-        batch = function.batch
-        self.called: Evaluates = Batched(batch) if batch else Called(function.fun, function.args)
+        self.called = function.called()
+        if isinstance(function, Fit):
+            self.called = Costs(self.called, function.readings, function.loss)
         inner: Evaluates = self.called
         self.probed = inner
         if log:
             inner, self.probed = Logged(inner, log, OBJECTIVE), Logged(inner, log, PROBE)
-        if RESIDUALS in function.outputs:
-            inner = self.with_state[RESIDUALS] = Residuals(inner)
+        if isinstance(function, Fit):
+            inner = self.with_state[RESIDUALS] = Residuals(inner, function.loss)
         if GRADIENT in function.outputs:
             inner = Differentiated(inner, self.called, function.jac, meter, sign)
         if function.region:

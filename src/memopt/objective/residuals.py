@@ -1,15 +1,14 @@
 """A user's function that returns residuals, as an objective: half the sum of their squares."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
-from memopt.core.evaluation import Evaluates, Evaluation, Outputs
-
-MOST_TIES = 16
+from memopt.core.evaluation import Evaluation
 
 
 class SumOfSquares:
@@ -20,65 +19,55 @@ class SumOfSquares:
         self.__name__ = getattr(fun, "__name__", "fun")
 
     def __call__(self, x: Array, *args: object) -> Any:
-        shape, returned = x.shape, self.fun(x, *args)
-        try:
-            if returned is None or np.iscomplexobj(returned) or isinstance(returned, str):
-                raise TypeError
-            table = (
-                np.ma.filled(np.ma.array(returned, float, copy=True), np.nan)
-                if np.ma.isMA(returned)
-                else np.array(returned, float)
-            )
-            rows = table.reshape(-1, shape[1]).T if self.vectorized else table.reshape(1, -1)
-        except (TypeError, ValueError):
-            wanted = (
-                f"a column of real residuals for each of {shape[-1]} points"
-                if self.vectorized
-                else "real residuals"
-            )
-            raise InputError(
-                f"The function returned {returned!r:.60}, and must return {wanted}."
-            ) from None
-        if not rows.size:
-            raise InputError("The function returned no residuals.")
-        costs = [
-            Evaluation(float(np.vdot(row, row)) / 2, row) for row in np.ascontiguousarray(rows)
-        ]
+        points = x.shape[1] if self.vectorized else None
+        rows = residual_rows(self.fun(x, *args), points)
+        costs = [Evaluation(float(np.vdot(row, row)) / 2, row) for row in rows]
+        if rows.shape[1] == 1:  # It may stand for any number of them, from a model that failed.
+            costs = [cost if math.isfinite(cost.value) else Evaluation(math.nan) for cost in costs]
         return costs if self.vectorized else costs[0]
 
 
-class Residuals:
-    """The wrapper that checks their number, and keeps those that a result may need."""
+def residual_rows(returned: Any, points: int | None) -> Array:
+    """A row for each point, which has the data sets in turn, and real parts before imaginary."""
+    try:
+        table = _table(returned, points)
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        wanted = f"a column of residuals for each of {points} points" if points else "residuals"
+        raise InputError(
+            f"The function returned {returned!r:.60}, and must return {wanted}."
+        ) from None
+    if not table.size:
+        raise InputError("The function returned no residuals.")
+    return np.ascontiguousarray(table.T)
 
-    def __init__(self, inner: Evaluates) -> None:
-        self.inner, self.least = inner, np.inf
-        self.best: dict[bytes, Array] = {}  # At the points of the least cost.
-        self.latest = b"", np.zeros(0)  # Under noise, the answer is the last point.
 
-    def evaluate(self, xs: Array, wanted: Outputs) -> Iterator[Evaluation]:
-        keys = [x.tobytes() for x in xs]  # Before the function can change them.
-        for key, evaluation in zip(keys, self.inner.evaluate(xs, wanted), strict=False):
-            if (residuals := evaluation.residuals) is not None:
-                self.check(residuals)
-                self.latest = key, residuals
-                if evaluation.value < self.least:
-                    self.least, self.best = evaluation.value, {}
-                if evaluation.value == self.least and len(self.best) < MOST_TIES:
-                    self.best[key] = residuals
-            yield evaluation
+def _refuse_transposed(shape: tuple[int, ...], points: int | None) -> None:
+    if len(shape) == 2 and shape[0] == points != 1 and shape[1] not in (1, points):
+        raise InputError(
+            f"With vectorized=True the function gets {points} points as columns, and must return "
+            "a column of residuals for each. It returned a row for each: transpose it."
+        )
 
-    def check(self, residuals: Array) -> None:
-        if (size := self.latest[1].size) not in (0, residuals.size):
-            raise InputError(
-                f"The function returned {residuals.size} residuals, and before {size}."
-            )
 
-    def at(self, x: Array) -> Array | None:
-        key, residuals = self.latest
-        return self.best.get(x.tobytes(), residuals if x.tobytes() == key else None)
-
-    def save(self) -> tuple[float, list[tuple[Array, Array]]]:
-        return self.least, [(np.frombuffer(key), part) for key, part in self.best.items()]
-
-    def restore(self, saved: tuple[float, list[tuple[Array, Array]]]) -> None:
-        self.least, self.best = saved[0], {x.tobytes(): part for x, part in saved[1]}
+def _table(returned: Any, points: int | None) -> Array:
+    if returned is None or isinstance(returned, str):
+        raise TypeError
+    parts = list(returned.values()) if isinstance(returned, Mapping) else returned
+    if isinstance(parts, list | tuple) and not all(map(np.isscalar, parts)):
+        if len({np.shape(part) for part in parts}) == 1:
+            _refuse_transposed((len(parts), *np.shape(parts[0])), points)
+        return np.vstack([_table(part, points) for part in parts])
+    is_complex = np.iscomplexobj(parts)
+    kind = complex if is_complex else float
+    table: Array
+    if np.ma.isMA(parts):
+        table = np.ma.filled(np.ma.array(parts, kind, copy=True), np.nan)
+    else:
+        table = np.array(parts, kind)
+    _refuse_transposed(table.shape, points)
+    if points and table.size == 1 and not np.isfinite(table).any():
+        table = np.full(points, table.item())
+    table = table.reshape(-1, points or 1)
+    return np.vstack([table.real, table.imag]) if is_complex else table

@@ -11,6 +11,7 @@ from memopt.objective.called import vectorized_batch
 from memopt.objective.constraints import Constraints, as_list
 from memopt.objective.function import Fit, Function
 from memopt.objective.gradient import DIFFERENCES, with_jac
+from memopt.objective.losses import Loss
 from memopt.objective.problem import problem_of
 from memopt.objective.residuals import SumOfSquares
 from memopt.objective.variables.form import Form, presented
@@ -30,6 +31,9 @@ def instances(
     constraints: str | list[str] | None = None,
     noisy: bool = False,
     jac: str | bool | None = None,
+    loss: str = "linear",
+    f_scale: float = 1.0,
+    nan_policy: str | None = None,
 ) -> list[Problem]:
     if objective is None:
         raise InputError("problem.objective is missing: give a function, such as my_module.f.")
@@ -48,10 +52,11 @@ def instances(
     if residuals:
         fun = SumOfSquares(fun, vectorized)
     batch = partial(vectorized_batch, fun, args) if vectorized else None
-    kind = Fit if residuals else Function
-    function = kind(
-        fun, args, Constraints(limits, variables, vectorized), batch, not noisy, derivative
-    )
+    parts = fun, args, Constraints(limits, variables, vectorized), batch, not noisy, derivative
+    if residuals:
+        function: Function = Fit(*parts, loss=Loss(loss, f_scale), nan_policy=nan_policy)
+    else:
+        function = Function(*parts)
 
     # Strict JSON has no infinity.
     shown = json.loads(json.dumps(bounds, default=repr), parse_constant=lambda _: None)

@@ -73,7 +73,7 @@ class ValueLog:
         numbers = self.take(function, x)
         if numbers is None or not self._values_waiting:
             self.end_replay()
-        if numbers is None or (wanted and numbers.size == 1):
+        if numbers is None or (wanted and numbers.size == 1 and math.isfinite(numbers[0])):
             return None
         return Evaluation(float(numbers[0]), numbers[1:].copy() if numbers.size > 1 else None)
 

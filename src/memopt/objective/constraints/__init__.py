@@ -106,6 +106,11 @@ class Constraints:
             del self._solutions[next(iter(self._solutions))]
         self._solutions[u.tobytes()] = x, 0.0 if excess is None else float(excess.max())
 
+    def allows(self, x: Array) -> bool:
+        """Whether one of the user's points is feasible as it is."""
+        with self.meter.reporting(), np.errstate(all="ignore"):
+            return not self._excess(x, self.rows.at(x[None])[0]).any()
+
     def decode(self, u: Array) -> Array:
         return self.solution(u)[0]
 
