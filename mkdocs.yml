@@ -35,12 +35,14 @@ nav:
   - Tutorials:
       - Fit a model: tutorial_fit.md
       - Compose an algorithm: tutorial_algorithm.md
+      - Bring a tour problem: tutorial_tour.md
   - Solve a problem:
       - Your own function: python.md
       - Fitting a model: fitting.md
       - Kinds of problem: problem_kinds.md
       - Solutions that differ: distinct.md
       - Graphs: graphs.md
+      - Quadratic assignment: assignment.md
       - Checkpoints: checkpoints.md
   - Run experiments:
       - The command line: usage.md

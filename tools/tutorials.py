@@ -20,6 +20,7 @@ from memopt.analysis.study import load
 ROOT = Path(__file__).parents[1]
 TUTORIALS = sorted(ROOT.glob("docs/tutorial_*.md"))
 BLOCK = re.compile(r"(?:this as `([^`]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
+SWEEP_PICTURE = re.compile(r"\((\w*sweep\.png)\)")
 
 
 def follow(page: Path, folder: Path) -> None:
@@ -56,7 +57,8 @@ def draw(page: Path, output: Path) -> None:
         for picture in folder.glob("*.png"):
             shutil.copy(picture, output)
         for report in folder.glob("multirun/*/report.html"):
-            (output / "sweep.png").write_bytes(main_figure(report.parent))
+            (name,) = SWEEP_PICTURE.findall(page.read_text("utf-8"))
+            (output / name).write_bytes(main_figure(report.parent))
 
 
 if __name__ == "__main__":

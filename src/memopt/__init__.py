@@ -7,6 +7,8 @@ AskTell        The same searches, for points that you evaluate yourself.
 scipy_method   `minimize` as a method of `scipy.optimize.minimize`.
 color_graph    A colouring of a graph, with few colours.
 max_clique     A large clique of a graph.
+quadratic_assignment
+               A cheap assignment of facilities to locations.
 plot           A picture of a result.
 
 Float, Int, Choice, Permutation and Subset declare variables, alone or in a dict.
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from memopt.api.least_squares import least_squares
     from memopt.api.optimize import find_optima, minimize
     from memopt.api.plotting import plot
+    from memopt.api.quadratic_assignment import quadratic_assignment
     from memopt.api.scipy_method import scipy_method
     from memopt.api.variables import Choice, Float, Int, Permutation, Subset
 
@@ -40,11 +43,13 @@ __all__ = [
     "max_clique",
     "minimize",
     "plot",
+    "quadratic_assignment",
     "scipy_method",
 ]
 _HOMES = {"AskTell": "ask_tell", "color_graph": "graphs", "max_clique": "graphs"}
 _HOMES |= {"least_squares": "least_squares", "plot": "plotting", "scipy_method": "scipy_method"}
 _HOMES |= dict.fromkeys(["Choice", "Float", "Int", "Permutation", "Subset"], "variables")
+_HOMES |= {"quadratic_assignment": "quadratic_assignment"}
 
 
 def __getattr__(name: str) -> Any:

@@ -159,6 +159,14 @@ def test_a_researchers_own_scheme_finds_the_least_value_of_styblinski_and_tang(e
     assert best.f == pytest.approx(2 * -39.16617, abs=1e-4)
 
 
+@pytest.mark.slow
+def test_a_researchers_own_encoding_and_moves_reach_the_known_optimum(examples):
+    made = examples("algo=sma", "problem=delay")
+    best = solve(made.scheme, made.problems[0], made.budget, 0).best
+    assert best.x.sum() == 40 and best.x.min() >= 0
+    assert best.f == pytest.approx(made.problems[0].answers.optimum)
+
+
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)
 def test_the_examples_import_public_names_only(path):
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):

@@ -30,7 +30,8 @@ _NODES = (
     *_NOT_OF_THE_JOB,
     *COMPONENT_GROUPS,
 )
-_GENERATOR_KEYS = ("vertices", "density", "x", "y", "m", "ratio", "instance_seed")
+_GENERATOR_KEYS = {"vertices", "density", "x", "y", "m", "ratio", "instance_seed"}
+_GENERATOR_KEYS |= {"size", "jobs", "machines"}
 
 
 @dataclass(frozen=True)

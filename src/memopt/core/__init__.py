@@ -10,7 +10,7 @@ from memopt.core.errors import InputError, InputWarning, Unfit
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component
 from memopt.core.population import NOBODY, Child, Population
-from memopt.core.problem import Problem
+from memopt.core.problem import Answers, Problem
 from memopt.core.protocols import (
     COMPETE,
     MUTATE,
@@ -31,17 +31,22 @@ if TYPE_CHECKING:
     from memopt.encodings.grid import Grid
     from memopt.encodings.moves import NO_MOVE, Move, MoveCosts, Neighbourhood
     from memopt.encodings.partition import Partition
-    from memopt.encodings.permutation import Permutations
+    from memopt.encodings.permutation import BLOCK, INSERTION, REVERSAL, SWAP, Permutations
     from memopt.encodings.subset import Subsets
 
 __all__ = [
     "BEST",
+    "BLOCK",
     "COMPETE",
+    "INSERTION",
     "MATE",
     "MUTATE",
     "NOBODY",
     "NO_MOVE",
     "REJECT",
+    "REVERSAL",
+    "SWAP",
+    "Answers",
     "Bits",
     "Budget",
     "Child",
@@ -79,7 +84,7 @@ _MODULES = {
     "grid": ("Grid",),
     "moves": ("NO_MOVE", "Move", "MoveCosts", "Neighbourhood"),
     "partition": ("Partition",),
-    "permutation": ("Permutations",),
+    "permutation": ("BLOCK", "INSERTION", "REVERSAL", "SWAP", "Permutations"),
     "subset": ("Subsets",),
 }
 

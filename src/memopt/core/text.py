@@ -21,6 +21,7 @@ _COMMENT = re.compile(r'^\s*"?(%|#(?!N/A|[A-Z/0]+[!?])).*|\s[#%](\s.*)?$')
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _WRAPPING = re.compile(r"sep=.?|```\w*")  # Excel's note of the separator, and Markdown's fence.
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_TO_SPACES = str.maketrans(',;"', "   ")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -60,6 +61,20 @@ class Line(NamedTuple):
         while fields and not fields[-1]:
             fields.pop()
         return fields
+
+    def is_title(self) -> bool:
+        """Whether it starts with a word, and is not mostly numbers."""
+        first, *rest = self.text.translate(_TO_SPACES).split() or [""]
+        return not _NUMBER.match(first) and 2 * sum(map(is_number, rest)) <= 1 + len(rest)
+
+    def whole_numbers(self) -> list[int]:
+        """All its fields, whatever separates them."""
+        numbers = []
+        for field in self.text.translate(_TO_SPACES).split():
+            if (number := whole_number(field)) is None or abs(number) >= 2**53:
+                raise self.error(f"{field[:40]!r} is not a whole number within ±2^53.")
+            numbers.append(number)
+        return numbers
 
 
 def lines(path: str | Path) -> Iterator[Line]:
