@@ -23,17 +23,18 @@ from memopt.core.values import is_feasible
 from memopt.encodings.moves import require_moves
 from memopt.schemes.common.climbing import new_climb, stretch
 from memopt.schemes.common.finishing import FinishState, lend_budget
-from memopt.schemes.common.neighbours import BATCH, count_neighbours, move_each
+from memopt.schemes.common.neighbours import count_neighbours, move_each
 from memopt.schemes.common.seeding import evaluate
 
-MOST_MEMBERS = 1000
+MOST_MEMBERS, MOST_TRIES = 1000, 2000
+SAME = 1e-9  # Even with no radius, solutions this close are one.
 FEWEST = 10  # Offspring that the finish makes room for,
 DESCENT_COST = 2  # with descents if it can afford so many whole neighbourhoods for each.
-RANDOM_STARTS = 0.2  # Their share of the descents.
+RANDOM_STARTS = 0.5  # Their share of the descents.
 ENOUGH_HITS = 3  # While a minimum has been reached less often, others have likely been missed.
 
 
-@dataclass
+@dataclass(eq=False)
 class Member:
     solution: Solution
     is_checked: bool  # A descent has ended at it.
@@ -48,21 +49,28 @@ class DistinctState(FinishState):
     neighbours: int = 0  # Of a solution. It is 0 until the finish takes over.
     is_full: bool = False
 
-    def xs(self) -> Array:
-        return np.array([member.solution.x for member in self.members])
+    def lacks_best(self, run: Run) -> bool:
+        return is_feasible(run.best) and not (self.members and self.members[0].solution.f <= run.best)
+
+    def gaps(self, run: Run, xs: Array) -> Array:
+        """From each of `xs` to each member."""
+        gaps = np.empty((len(xs), len(self.members)))
+        if self.members:
+            _measure(run.encoding, xs, np.array([m.solution.x for m in self.members]), gaps)
+        return gaps
+
+    def overlaps(self, run: Run, xs: Array) -> Array:
+        return np.maximum(0, self.radius - self.gaps(run, xs)).sum(axis=1)
 
     def rivals(self, run: Run, x: Array) -> list[Member]:
-        if not self.members:
-            return []
-        gaps = distances(run.encoding, self.xs(), x)
-        return [self.members[k] for k in np.flatnonzero((gaps < self.radius) | (gaps == 0))]
+        return [self.members[k] for k in np.flatnonzero(self.gaps(run, x[None]) < self.radius)]
 
-    def admit(self, run: Run, new: Member, parent: Member | None) -> None:
+    def admit(self, run: Run, new: Member, parents: list[Member]) -> None:
         rivals = self.rivals(run, new.solution.x)
         if rivals and rivals[0].solution.f <= new.solution.f:
-            rivals[0].hits += rivals[0] is not parent  # To fall back says nothing of the others.
+            rivals[0].hits += rivals[0] not in parents  # To fall back says nothing of the others.
             return
-        kept = [member for member in self.members if all(member is not r for r in rivals)]
+        kept = [member for member in self.members if member not in rivals]
         self.members = sorted([*kept, new], key=lambda member: member.solution.f)
         if new.solution.f <= run.best + self.within:
             run.renew_patience()
@@ -71,9 +79,9 @@ class DistinctState(FinishState):
     def wanted(self, run: Run) -> list[Member]:
         """The run's best solution may be one that the budget left no time to admit."""
         members = self.members
-        if run.best < (members[0].solution.f if members else math.inf):
+        if self.lacks_best(run):
             rivals = self.rivals(run, run.evaluator.best_x)
-            members = [m for m in members if all(m is not rival for rival in rivals)]
+            members = [m for m in members if m not in rivals]
             members.insert(0, Member(run.best_solution(), is_checked=False))
         return [member for member in members if member.solution.f <= run.best + self.within]
 
@@ -123,7 +131,8 @@ class Distinct:
         with run.reserving(1 - self.lead):
             inner = self.scheme.start(run)
         within = math.inf if self.within is None else self.within
-        return DistinctState(inner.population, inner, self.radius * run.diameter, within)
+        radius = max(self.radius * run.diameter, SAME)
+        return DistinctState(inner.population, inner, radius, within)
 
     def step(self, run: Run, state: DistinctState) -> None:
         """An offspring, once the algorithm has had its share."""
@@ -132,34 +141,20 @@ class Distinct:
                 state.neighbours = 1 + count_neighbours(run.encoding, run.evaluator.best_x, run.rng)
             return
         share = (1 - self.lead) * run.planned_evaluations(run.steady_progress())
-        descent = DESCENT_COST * state.neighbours
-        if is_feasible(run.best) and not (
-            state.members and state.members[0].solution.f <= run.best
-        ):
-            parent, x, f = None, run.evaluator.best_x.copy(), run.best
-            allowed = share / 2 if share >= 2 * descent else 0
-        elif share >= FEWEST * descent or not state.members:
-            parent, x, f = self._vary(run, state)
-            allowed = share / 2
+        descents = share / (DESCENT_COST * state.neighbours)  # That the finish can afford.
+        if state.lacks_best(run):
+            parents, x, f, descends = [], run.evaluator.best_x.copy(), run.best, descents >= 2
+        elif descents >= FEWEST or not state.members:
+            parents, x = _breed(run, state)
+            (x, f), descends = _clear(run, state, x, _value(run, x), tries=1), True
         else:
-            parent, allowed = _select(run, state), 0
-            x, f = _leave(run, state, parent.solution.x, parent.solution.f, 0.0, share / FEWEST)
-        member = self._descend(run, x, f, int(allowed))
+            parents, descends = [_select(run, state)], False
+            steps = 1 + self.radius * run.evaluator.best_x.size
+            start = parents[0].solution
+            x, f = _clear(run, state, start.x, start.f, math.ceil(share / FEWEST / steps))
+        member = self._descend(run, x, f, int(share / 2) if descends else 0)
         if is_feasible(member.solution.f) and (member.is_checked or not run.finished):
-            state.admit(run, member, parent)
-
-    def _vary(self, run: Run, state: DistinctState) -> tuple[Member | None, Array, float]:
-        """A start for a descent: at random, or at any distance from a member."""
-        if not state.members or run.rng.random() < RANDOM_STARTS:
-            xs, fs = run.encoding.blank(1), np.full(1, math.inf)
-            run.encoding.sample(xs[0], run.rng)
-            evaluate(run, xs, fs)
-            return None, xs[0], fs[0]
-        parent = _select(run, state)
-        least = max(state.radius, run.diameter / parent.solution.x.size)
-        away = least * (run.diameter / least) ** run.rng.random() if least else 0.0
-        effort = state.neighbours ** run.rng.random()
-        return parent, *_leave(run, state, parent.solution.x, parent.solution.f, away, effort)
+            state.admit(run, member, parents)
 
     def _descend(self, run: Run, x: Array, f: float, evaluations: int) -> Member:
         climb, before = new_climb(run.encoding, self.descent), run.evaluations
@@ -175,37 +170,42 @@ def _select(run: Run, state: DistinctState) -> Member:
     return state.members[int((len(state.members) + 1) ** run.rng.random()) - 1]
 
 
-def _leave(
-    run: Run, state: DistinctState, start: Array, f: float, away: float, effort: float
-) -> tuple[Array, float]:
-    """Walk from `start` until `away` from it and clear of every member, or until no move leads on.
+def _breed(run: Run, state: DistinctState) -> tuple[list[Member], Array]:
+    """A random solution, or a child of two members."""
+    encoding, (x,) = run.encoding, run.encoding.blank(1)
+    if len(state.members) < 2 or run.rng.random() < RANDOM_STARTS:
+        encoding.sample(x, run.rng)
+        return [], x
+    a, b = parents = [_select(run, state), _select(run, state)]
+    encoding.recombine(a.solution.x, b.solution.x, x, run.rng)
+    return parents, x
 
-    Each step is that of some random moves which loses least for the distance that it gains.
-    Together they take about `effort` evaluations.
+
+def _value(run: Run, x: Array) -> float:
+    evaluate(run, x[None], fs := np.full(1, math.inf))
+    return fs[0]
+
+
+def _clear(run: Run, state: DistinctState, x: Array, f: float, tries: int) -> tuple[Array, float]:
+    """Move until no member is within the radius, or until no move leads further out.
+
+    Of so many random moves, a step makes that which loses least for the distance that it gains.
     """
-    x, gone = start, 0.0
-    steps = max(1.0, max(away, state.radius) / (run.diameter or 1) * start.size / 2)
-    tries = math.ceil(effort / steps)
-    while (gone < away or state.rivals(run, x)) and not run.finished:
-        moved = np.tile(x, (min(tries + 8, 16 * BATCH), 1))
-        move_each(run.encoding, moved, np.arange(run.encoding.move_kinds()), run.rng)
-        gains = distances(run.encoding, moved, start) - gone
-        onward = np.flatnonzero(gains > 0)[:tries]
-        fs = np.full(max(1, onward.size), math.inf)
-        evaluate(run, moved[onward] if onward.size else moved[:1], fs)
-        if not onward.size:
-            return moved[0], fs[0]
-        k = np.argmin((fs.clip(max=1e300) - min(f, 1e300)) / gains[onward])
-        x, f, gone = moved[onward[k]], fs[k], gone + gains[onward[k]]
+    kinds, tries = np.arange(run.encoding.move_kinds()), min(tries, MOST_TRIES)
+    while state.rivals(run, x) and not run.finished:
+        moved = np.tile(x, (2 * tries + 10, 1))
+        move_each(run.encoding, moved, kinds, run.rng)
+        gains = state.overlaps(run, x[None]) - state.overlaps(run, moved)
+        if not (onward := np.flatnonzero(gains > 0)[:tries]).size:
+            return moved[0], _value(run, moved[0])
+        evaluate(run, moved[onward], fs := np.full(onward.size, math.inf))
+        k = np.argmin((fs.clip(max=1e280) - min(f, 1e280)) / gains[onward])
+        x, f = moved[onward[k]], fs[k]
     return x, f
 
 
 @phase
-def _measure(encoding: Encoding, xs: Array, x: Array, gaps: Array) -> None:
-    for k in range(gaps.size):
-        gaps[k] = encoding.distance(xs[k], x)
-
-
-def distances(encoding: Encoding, xs: Array, x: Array) -> Array:
-    _measure(encoding, xs, x, gaps := np.empty(len(xs)))
-    return gaps
+def _measure(encoding: Encoding, xs: Array, others: Array, gaps: Array) -> None:
+    for i in range(len(xs)):
+        for k in range(len(others)):
+            gaps[i, k] = encoding.distance(xs[i], others[k])

@@ -18,8 +18,8 @@ from memopt.core.parameters import LARGEST_WHOLE
 from memopt.core.run import Run
 from memopt.core.values import is_feasible
 
-FIRST_THRESHOLD = 1.0  # In standard deviations of the noise.
-LAST_THRESHOLD = 0.5  # The same, times the root of the calls for each gene.
+FIRST_THRESHOLD = 2.0  # In standard deviations of the noise.
+LAST_THRESHOLD = 1.0  # The same, times the root of the calls for each gene.
 SLACK = 0.5
 STAGES = 50  # Of the threshold.
 NOISE_MEMORY = 50  # Calls.
