@@ -7,6 +7,7 @@ from memopt.schemes.auto import Auto
 from memopt.schemes.auto.schedule import Schedule
 from memopt.schemes.chc import Chc
 from memopt.schemes.common.climbing import improve
+from memopt.schemes.common.polishing import BoxCmaes
 from memopt.schemes.common.seeding import random_population
 from memopt.schemes.denoise import Denoise
 from memopt.schemes.differential_evolution import DifferentialEvolution
@@ -19,6 +20,7 @@ from memopt.schemes.ls_chains import LsChains
 from memopt.schemes.peaks import Peaks
 from memopt.schemes.peaks.hops import Hops
 from memopt.schemes.pna_nsga2 import PnaNsga2
+from memopt.schemes.polish import Polish
 from memopt.schemes.portfolio import Portfolio
 from memopt.schemes.race import Race
 from memopt.schemes.restarts import Restarts
@@ -38,6 +40,7 @@ __all__ = [
     "AllMinima",
     "Archive",
     "Auto",
+    "BoxCmaes",
     "Chc",
     "Dade",
     "Denoise",
@@ -56,6 +59,7 @@ __all__ = [
     "ModelSearch",
     "Peaks",
     "PnaNsga2",
+    "Polish",
     "Portfolio",
     "Race",
     "Restarts",

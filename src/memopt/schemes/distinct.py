@@ -11,7 +11,6 @@ from typing import Annotated
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.core.climb import BEST
 from memopt.core.encodings import Encoding
 from memopt.core.jit.decorators import phase
 from memopt.core.parameters import Fraction, NonNegative, Range
@@ -21,9 +20,10 @@ from memopt.core.run import Run
 from memopt.core.search import Scheme
 from memopt.core.values import is_feasible
 from memopt.encodings.moves import require_moves
-from memopt.schemes.common.climbing import new_climb, stretch
+from memopt.local_search import Cmaes
 from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.neighbours import count_neighbours, move_each
+from memopt.schemes.common.polishing import polish_length, refine
 from memopt.schemes.common.seeding import evaluate
 
 MOST_MEMBERS, MOST_TRIES = 1000, 2000
@@ -50,7 +50,9 @@ class DistinctState(FinishState):
     is_full: bool = False
 
     def lacks_best(self, run: Run) -> bool:
-        return is_feasible(run.best) and not (self.members and self.members[0].solution.f <= run.best)
+        return is_feasible(run.best) and not (
+            self.members and self.members[0].solution.f <= run.best
+        )
 
     def gaps(self, run: Run, xs: Array) -> Array:
         """From each of `xs` to each member."""
@@ -70,6 +72,7 @@ class DistinctState(FinishState):
         if rivals and rivals[0].solution.f <= new.solution.f:
             rivals[0].hits += rivals[0] not in parents  # To fall back says nothing of the others.
             return
+        new.hits += max((rival.hits for rival in rivals), default=0)
         kept = [member for member in self.members if member not in rivals]
         self.members = sorted([*kept, new], key=lambda member: member.solution.f)
         if new.solution.f <= run.best + self.within:
@@ -110,6 +113,8 @@ class Distinct:
         The algorithm's own.
     descent
         The local search of an offspring. Where it ends by itself is taken for a local minimum.
+    refiner
+        The CMA-ES that polishes any real genes before it.
     lead
         The algorithm's share of the budget.
     radius
@@ -120,6 +125,7 @@ class Distinct:
 
     scheme: Scheme
     descent: LocalSearch
+    refiner: Cmaes
     lead: Annotated[float, Range(0, 0.99, exclusive=True)]
     radius: Fraction
     within: NonNegative | None
@@ -140,29 +146,23 @@ class Distinct:
             if not lend_budget(run, self.scheme, state.inner, 1 - self.lead):
                 state.neighbours = 1 + count_neighbours(run.encoding, run.evaluator.best_x, run.rng)
             return
-        share = (1 - self.lead) * run.planned_evaluations(run.steady_progress())
-        descents = share / (DESCENT_COST * state.neighbours)  # That the finish can afford.
+        share = int((1 - self.lead) * run.planned_evaluations(run.steady_progress()))
+        polish = polish_length(run.encoding)
+        descents = share / (DESCENT_COST * state.neighbours + polish)  # That it can afford.
+        parents: list[Member]
         if state.lacks_best(run):
-            parents, x, f, descends = [], run.evaluator.best_x.copy(), run.best, descents >= 2
+            parents, x, f = [], run.evaluator.best_x, run.best
+            allowed = share // 2 if descents >= 2 else min(polish, share // 2)
         elif descents >= FEWEST or not state.members:
             parents, x = _breed(run, state)
-            (x, f), descends = _clear(run, state, x, _value(run, x), tries=1), True
+            (x, f), allowed = _clear(run, state, x, _value(run, x), tries=1), share // 2
         else:
-            parents, descends = [_select(run, state)], False
-            steps = 1 + self.radius * run.evaluator.best_x.size
-            start = parents[0].solution
-            x, f = _clear(run, state, start.x, start.f, math.ceil(share / FEWEST / steps))
-        member = self._descend(run, x, f, int(share / 2) if descends else 0)
+            parents, allowed = [_select(run, state)], 0
+            start, steps = parents[0].solution, 1 + self.radius * run.evaluator.best_x.size
+            x, f = _clear(run, state, start.x, start.f, 1 + int(share / FEWEST / steps))
+        member = Member(*refine(run, self.refiner, self.descent, x, f, allowed))
         if is_feasible(member.solution.f) and (member.is_checked or not run.finished):
             state.admit(run, member, parents)
-
-    def _descend(self, run: Run, x: Array, f: float, evaluations: int) -> Member:
-        climb, before = new_climb(run.encoding, self.descent), run.evaluations
-        climb.pair.put(BEST, x, f)
-        self.descent.begin(run.encoding, climb)
-        stretch(run, self.descent, climb, evaluations)
-        has_ended = run.evaluations - before < evaluations and not run.finished
-        return Member(run.solution(climb.pair.xs[BEST], climb.value()), has_ended)
 
 
 def _select(run: Run, state: DistinctState) -> Member:
@@ -173,7 +173,8 @@ def _select(run: Run, state: DistinctState) -> Member:
 def _breed(run: Run, state: DistinctState) -> tuple[list[Member], Array]:
     """A random solution, or a child of two members."""
     encoding, (x,) = run.encoding, run.encoding.blank(1)
-    if len(state.members) < 2 or run.rng.random() < RANDOM_STARTS:
+    can_cross = len(state.members) > 1 and hasattr(encoding, "recombine")
+    if not can_cross or run.rng.random() < RANDOM_STARTS:
         encoding.sample(x, run.rng)
         return [], x
     a, b = parents = [_select(run, state), _select(run, state)]

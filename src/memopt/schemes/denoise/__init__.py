@@ -36,13 +36,6 @@ Refining = Refinement | SequentialSearch
 Part = Annotated[float, Range(0, 0.45, exclusive=True)]
 
 
-class BoxRefiner(Cmaes):
-    """The settings of a `Cmaes`, which fit any encoding, as they lie idle outside a box."""
-
-    def check(self, encoding: Encoding) -> None:
-        pass
-
-
 @dataclass
 class NoiseState(FinishState):
     starts: list[Array] | None = None  # The best is last. None until the finish takes over.
