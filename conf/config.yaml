@@ -12,6 +12,7 @@ defaults:
   - diversity: null
   - sizing: null
   - finish: null
+  - batch: null
   - call: null  # Such as minimize: the algorithm is the one that this call from Python would choose.
   - operators: null  # Such as moves: what stands in for the operators of real vectors.
   - problem: null

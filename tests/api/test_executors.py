@@ -1,7 +1,7 @@
 import os
 import signal
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import suppress
 from multiprocessing import get_context
 
@@ -12,7 +12,8 @@ from distributed import Client, LocalCluster
 from scipy.optimize import rosen
 
 from memopt import minimize
-from memopt.api.parallel.batches import batches
+from memopt.api.parallel import worker
+from memopt.api.parallel.executor import Spread
 from memopt.core import InputError
 
 BOX = [(-2, 2)] * 3
@@ -71,10 +72,11 @@ def test_on_dask_a_worker_that_is_killed_midway_changes_no_result(client, tmp_pa
 
 @pytest.mark.slow
 def test_on_dask_equal_points_are_each_evaluated(client):
-    with batches(
-        lambda x: np.random.default_rng().random(), (), client.get_executor(), False, False
-    ) as batch:
-        assert len(set(batch(np.zeros((6, 2))))) == 6
+    def draw(x):
+        return np.random.default_rng().random()
+
+    result = minimize(draw, [(1, 1)], noisy=True, max_evals=40, workers=client.get_executor())
+    assert len(set(result.func_vals)) == result.nfev > 6
 
 
 @pytest.mark.slow
@@ -93,14 +95,34 @@ def test_an_executor_with_plain_pickle_takes_a_function_or_a_closure():
             assert outcome(fun, workers=pool) == outcome(fun)
 
 
-def test_under_a_time_limit_a_round_grows_to_the_executors_size(monkeypatch):
-    """On a clock that counts the rounds which 64 workers would need."""
-    calls = []
+class Simulated(Executor):
+    """64 workers whose calls take a second each, on a clock of its own."""
+
+    def __init__(self):
+        self.now, self.waiting = 0.0, []
+
+    def submit(self, *task):
+        self.waiting.append(future := Future())
+        return future
+
+    def work(self):
+        while self.waiting:
+            self.now += 1
+            for future in self.waiting[:64]:
+                future.set_result((0.0, 1.0))
+            del self.waiting[:64]
+
+
+def test_the_size_of_an_unknown_executor_is_learnt(monkeypatch):
+    executor = Simulated()
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    monkeypatch.setattr(time, "perf_counter", lambda: -(-len(calls) // 64))
-    with ThreadPoolExecutor(1) as pool, batches(calls.append, (), pool, False, True) as batch:
-        sizes = []
-        for _ in range(20):
-            calls.clear()
-            sizes.append(len(batch(np.zeros((1000, 1)))))
-    assert sizes[0] == 2 and min(sizes[6:]) >= 48 and max(sizes) <= 128
+    monkeypatch.setattr(time, "perf_counter", lambda: executor.now)
+    spread, widths = Spread(executor, worker.Bound(rosen, (), ())), []
+    for _ in range(20):
+        widths.append(spread.width)
+        for ticket in range(spread.width):
+            spread.submit(ticket, np.zeros(2))
+        executor.work()
+        assert len(spread.collect(0)) == widths[-1]
+    assert widths[0] == 2
+    assert 48 <= min(widths[6:]) <= max(widths) <= 128

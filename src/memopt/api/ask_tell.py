@@ -1,24 +1,27 @@
 """A search that hands out its points, to be evaluated elsewhere."""
 
 import math
-import threading
 import weakref
 from collections import Counter
 from collections.abc import Sequence
-from queue import SimpleQueue
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from memopt.api import results, session
+from memopt.api import results
 from memopt.api.call import Call
+from memopt.api.exchange import BatchExchange, StreamExchange
 from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError
+from memopt.core.parameters import coerce
+from memopt.core.persistence.checkpoint import peek
 from memopt.objective.called import as_number
 from memopt.objective.variables.form import Form
+from memopt.schemes.rounds import BatchSize
 
 
 class AskTell:
@@ -41,13 +44,18 @@ class AskTell:
     max_evals
         The most points to try. The search plans by it, so give what you can afford. The default is
         10,000 for each variable and a million at most, or with `all_optima` three times that.
+    batch_size
+        The number of points that `ask` returns. By default, the algorithm sets it each time.
+    asynchronous
+        Whether the search goes on with each value that is told, so that ``ask(n)`` can give more
+        points while others wait. The result then depends on the order of asking and telling.
     checkpoint
         A file that has each value by the time that `tell` returns. Another `AskTell` with the same
         arguments goes on from there, in any process.
 
     Other Parameters
     ----------------
-    max_seconds, target, patience, seed, rng, integrality, constraints, noisy
+    y0, max_seconds, target, patience, seed, rng, integrality, constraints, noisy
         As in `minimize`.
     progress, track, algo, overrides, config_dir
         As in `minimize`.
@@ -73,6 +81,7 @@ class AskTell:
         all_optima: bool = False,
         within: float | None = None,
         x0: Any = None,
+        y0: ArrayLike | None = None,
         max_evals: int | None = None,
         max_seconds: float | None = None,
         target: float | None = None,
@@ -82,6 +91,8 @@ class AskTell:
         integrality: ArrayLike | None = None,
         constraints: ConstraintsLike = (),
         noisy: bool = False,
+        batch_size: int | None = None,
+        asynchronous: bool = False,
         progress: bool = False,
         track: bool | str = False,
         checkpoint: Path | None = None,
@@ -90,41 +101,52 @@ class AskTell:
         config_dir: Path | None = None,
     ) -> None:
         options = Options.of(locals())
-        self._line = line = _Line()
         self._form = Form.of(bounds)
-        self._call = Call(_Line.ask, self._form or bounds, options, line.ask)
-        if self._call.checkpoint:
-            self._call.checkpoint.checks_objective = False  # No point is handed out twice.
-        self._news: Any = None  # The points that wait for values, the result, or an exception.
-        # The points of that batch that have been told, each with its value.
-        notes = self._call.checkpoint.notes if self._call.checkpoint else {}
-        self._told: list[tuple[list[float], float]] = notes.setdefault("told", [])
-        threading.Thread(target=line.serve, args=(self._call,), daemon=True).start()
-        weakref.finalize(self, line.answers.put, None).atexit = False
-        self._pass_on()
+        self._bounds = self._form or bounds
+        saved = (path := options.checkpoint_path()) and peek(path)
+        if saved and saved["identity"].get("asynchronous"):  # As `ask(n)` may have made it.
+            options = replace(options, asynchronous=True, rng=None)
+        self._begin(options)
 
     @property
     def done(self) -> bool:
         """Whether the search has ended."""
-        return isinstance(self._latest(), OptimizeResult)
+        return self._exchange.done
 
-    def ask(self) -> Any:
-        """Get the points that wait for a value. They stay the same until they are told.
+    def ask(self, n: int | None = None) -> Any:
+        """Get the points that wait for a value, or `n` more.
+
+        Parameters
+        ----------
+        n
+            So many new points, whatever others still wait. There are fewer, or none, once the whole
+            budget has been handed out. It makes the search `asynchronous`, if no value has been
+            told yet. Without `n`, the points stay the same until they are told.
 
         Returns
         -------
         numpy.ndarray or list
-            A point in each row, or a list for declared variables. The algorithm sets how many.
+            A point in each row, or a list for declared variables.
 
         Raises
         ------
         InputError
             If the search is `done`.
         """
-        return self._form.present_all(self._waiting()) if self._form else self._waiting()
+        n = coerce(n, BatchSize | None, "n")
+        self._refuse_if_done()
+        if n and isinstance(self._exchange, BatchExchange):
+            self._become_asynchronous()
+        xs = self._exchange.waiting()
+        if isinstance(self._exchange, StreamExchange) and (n or not len(xs)):
+            xs = self._exchange.more(n or self._call.run.batch_size)
+            self._save()
+        return self._form.present_all(xs) if self._form else xs
 
     def tell(self, values: ArrayLike, points: Any = None) -> None:
-        """Give the values of points that were asked. The search goes on when it has them all.
+        """Give the values of points that were asked.
+
+        Unless it is `asynchronous`, the search goes on when it has them all.
 
         Parameters
         ----------
@@ -140,16 +162,15 @@ class AskTell:
             If a point was not asked or was told already, or the number of values is wrong. None of
             the values is then taken.
         """
-        waiting = self._waiting()
+        if not len(waiting := self._exchange.waiting()):
+            self._refuse_if_done()
         xs = waiting if points is None else _among(points, waiting, self._form)
         if values is None or np.size(values) != len(xs):
             found = "None" if values is None else np.size(values)
             raise InputError(f"tell needs {len(xs)} values, one for each point, and got {found}.")
         numbers = list(map(as_number, np.ravel(values).tolist()))
-        self._told += zip(xs.tolist(), numbers, strict=True)
-        self._pass_on()
-        if checkpoint := self._call.checkpoint:
-            checkpoint.write(self._call.run.seconds)
+        self._exchange.tell(list(zip(xs.tolist(), numbers, strict=True)))
+        self._save()
 
     def result(self) -> OptimizeResult:
         """Get the best so far, or once the search is `done`, its final result.
@@ -159,59 +180,47 @@ class AskTell:
         OptimizeResult
             With `x`, `fun` and the other fields of `minimize`, or of `find_optima`.
         """
-        if self.done:
-            return self._news
+        if self.done and not self._exchange.told:
+            return self._exchange.news
         result = results.whole(self._call)
-        for x, f in self._told:
-            result.nfev += 1
+        for x, f in self._exchange.told:
+            result.nfev, result.nfail = result.nfev + 1, result.nfail + (not math.isfinite(f))
             if math.isfinite(f) and f < result.fun and not self._call.options.noisy:
                 result.update(x=np.array(x), fun=f)
+        result.x_iters = np.vstack([result.x_iters, *(x for x, _ in self._exchange.told)])
+        result.func_vals = np.append(result.func_vals, [f for _, f in self._exchange.told])
         return results.presented(self._call, result)
 
-    def _waiting(self) -> Array:
+    def _begin(self, options: Options) -> None:
+        exchange = StreamExchange() if options.asynchronous else BatchExchange()
+        self._call = call = Call(AskTell.ask, self._bounds, options, exchange)
+        if call.checkpoint:
+            call.checkpoint.checks_objective = False  # No point is handed out twice.
+        self._exchange: StreamExchange | BatchExchange = exchange
+        weakref.finalize(self, exchange.abandon).atexit = False
+        exchange.begin(call)
+
+    def _become_asynchronous(self) -> None:
+        """By starting again, which loses nothing while no value has been told."""
+        call = self._call
+        if call.run.calls or self._exchange.told or (call.run.log and call.run.log.waiting):
+            raise InputError(
+                "ask(n) cannot follow values that were told in batches: give AskTell "
+                "asynchronous=True, or for batches of a fixed size, batch_size."
+            )
+        self._exchange.abandon()
+        if call.checkpoint:
+            call.checkpoint.path.unlink(missing_ok=True)
+        seed = None if call.options.seed is None else call.seed
+        self._begin(replace(call.options, asynchronous=True, seed=seed, rng=None))
+
+    def _refuse_if_done(self) -> None:
         if self.done:
             raise InputError("The search is done, and has no more points: see result().")
-        return self._news[[value is None for value in self._values()]]
 
-    def _values(self) -> list[float | None]:
-        told: dict[tuple[float, ...], list[float]] = {}
-        for x, f in self._told:
-            told.setdefault(tuple(x), []).append(f)
-        return [fs.pop(0) if (fs := told.get(tuple(x))) else None for x in self._news.tolist()]
-
-    def _pass_on(self) -> None:
-        if not self.done and None not in (values := self._values()):
-            self._news = None
-            self._told.clear()
-            self._line.answers.put(values)
-            self._latest()
-
-    def _latest(self) -> Any:
-        if self._news is None:
-            self._news = self._line.questions.get()
-        if isinstance(self._news, BaseException):
-            raise self._news
-        return self._news
-
-
-class _Line:
-    """Between the two threads. It does not refer to its owner, which can so be collected."""
-
-    def __init__(self) -> None:
-        self.questions: SimpleQueue[Any] = SimpleQueue()
-        self.answers: SimpleQueue[Any] = SimpleQueue()
-
-    def serve(self, call: Call) -> None:
-        try:
-            self.questions.put(session.run(call))
-        except BaseException as error:
-            self.questions.put(error)
-
-    def ask(self, xs: Array) -> Sequence[float]:
-        self.questions.put(xs)
-        if (values := self.answers.get()) is None:
-            raise GeneratorExit
-        return values
+    def _save(self) -> None:
+        if checkpoint := self._call.checkpoint:
+            checkpoint.write(self._call.run.seconds)
 
 
 def _among(points: Any, waiting: Array, form: Form | None) -> Array:

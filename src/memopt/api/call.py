@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from memopt.api.arguments import limits_of, seed_of
 from memopt.api.checkpoints import open_checkpoint
 from memopt.api.composition import candidates, first_job
@@ -24,24 +26,32 @@ from memopt.core.problem import Problem
 from memopt.core.run import Run
 from memopt.core.search import Search
 from memopt.local_search.levenberg_marquardt import MOST_NUMBERS
-from memopt.objective.called import Batch
 from memopt.objective.constraints import as_list
 from memopt.objective.function import Fit, Function
+from memopt.objective.known import Study
 from memopt.objective.losses import Loss
 from memopt.objective.problem import problem_of, usual_evaluations
 from memopt.objective.variables.reading import readings
 from memopt.objective.variables.vector import Vector
 
 ALL_OPTIMA_FACTOR = 3  # Of the default budget.
+IN_VAIN, NAN_IN_VAIN = (0.2, 20, 100), (0.25, 50)  # A share of the budget, the fewest and the most.
 
 
 class Call:
     def __init__(
-        self, fun: Callable[..., object], bounds: Any, options: Options, batch: Batch | None
+        self,
+        fun: Callable[..., object],
+        bounds: Any,
+        options: Options,
+        batch: Any,
+        workers: int | None = None,
     ) -> None:
+        """`batch` is what `batches` gives, and `workers` their number, if that is known."""
         if not callable(fun):
             raise InputError(f"fun={fun!r:.60} is not allowed: give a function.")
         self.options, self.steps, self.seed = options, 0, seed_of(options.seed)
+        self.workers = workers
         self.release = release = Release.of(options.checkpoint_path())
         self.limits = limits_of(options.max_seconds, options.max_evals, options.target)
         evaluations = 0 if options.noisy else self.limits.get("evaluations", usual_evaluations(1))
@@ -64,11 +74,10 @@ class Call:
         self.run = Run(problem, self._budget_of_search(), self.seed, lambda progress: None)
         self.run.set_patience(options.patience)
         self.run.final_calls = min(self.final_calls, FEWEST_CALLS * self.function.space.free.size)
+        self._limit_failures()
         self.search = Search(self.job.scheme, problem, self.run)
 
-    def _problem(
-        self, fun: Callable[..., object], variables: Vector, batch: Batch | None
-    ) -> Problem:
+    def _problem(self, fun: Callable[..., object], variables: Vector, batch: Any) -> Problem:
         options, release = self.options, self.release
         constraints = release.constraints(options.constraints, variables, options.vectorized)
         is_exact = release.compares_points and not options.noisy
@@ -80,10 +89,16 @@ class Call:
             self.function = Fit(*parts, loss=loss, nan_policy=options.nan_policy)
         else:
             self.function = Function(*parts)
+        self.function.catch, self.function.is_asynchronous = options.catch, options.asynchronous
+        if options.y0 is not None:
+            us = variables.guesses(options.x0)
+            us = variables.encoding.blank(0) if us is None else np.atleast_2d(us)
+            self.function.study = Study(us, options.known_values(len(us)), options.noisy)
+        needs_python = options.checkpoint or options.is_for_slow_function or self.function.study
         problem = problem_of(
             self.function,
             options.x0,
-            inline=options.checkpoint is None and not self.function.remembers,
+            inline=not (needs_python or self.function.remembers),
             noisy=options.noisy,
             rechecked=is_exact and not self.function.remembers,
         )
@@ -101,16 +116,39 @@ class Call:
             config.update(problem=problem, budget=config["budget"] | limits)
             if options.within is not None and "within" in (config.get("finish") or ()):
                 config["finish"]["within"] = options.within
+            if "batch=rounds" in given:
+                config["batch"]["size"] = size
             self.release.adjust(config)
 
-        traits, table = traits_of(problem, limits, options.overrides), self.release.table(name)
-        kind = "problem=fit" if options.is_fit else "problem=custom"
+        size, table = self._batch_size(), self.release.table(name)
+        traits = traits_of(problem, limits, options.overrides, size)
+        given = ["problem=fit" if options.is_fit else "problem=custom"]
+        if options.batch_size or (options.asynchronous and self.function.batch):
+            given.append("batch=rounds")
         tried = candidates(name, traits, options.algo, options.overrides, table)
         if traits["gradient"] and options.overrides:  # They may be for the default without one.
             without = {**traits, "gradient": False}
             tried += candidates(name, without, options.algo, options.overrides, table)
-        compositions = [[kind, *words] for words in tried]
+        compositions = [[*given, *words] for words in tried]
         return first_job(compositions, options.overrides, complete, options.config_dir)
+
+    def _batch_size(self) -> int:
+        for word in self.options.overrides:
+            if key_of(word) in ("batch", "batch.size"):
+                raise InputError(f"{word} is for the command line: a call takes batch_size.")
+        usual = self.workers if self.options.asynchronous else None
+        return self.options.batch_size or usual or 1
+
+    def _limit_failures(self) -> None:
+        """How many of the first points may fail. A released call may be NaN nearly everywhere."""
+        failures, budget = self.run.failures, self.budget.evaluations
+        if self.options.is_for_slow_function:
+            share, fewest, most = IN_VAIN
+            failures.most_in_vain = min(max(fewest, share * (budget or math.inf)), most)
+        else:
+            share, fewest = NAN_IN_VAIN
+            budget = budget or usual_evaluations(self.function.space.free.size)
+            failures.most_in_vain, failures.spares_infinity = max(fewest, share * budget), True
 
     def _open_checkpoint(self, choices: Sequence[str]) -> Checkpoint | None:
         options = self.options
@@ -123,6 +161,9 @@ class Call:
             "seed": None if options.seed is None else self.seed,
             "patience": options.patience,
             "all_optima": [options.all_optima, options.within],
+            "batch_size": options.batch_size,
+            "asynchronous": options.asynchronous or None,
+            "y0": self.function.study and fingerprint(self.function.study.fs),
         }
         if (options.loss, options.f_scale) != ("linear", 1) or options.nan_policy == "omit":
             call["loss"] = fingerprint([options.loss, float(options.f_scale), options.nan_policy])
@@ -142,7 +183,8 @@ class Call:
     def _budget_of_search(self) -> Budget:
         budget, size = self.budget, self.function.variables.count()
         if budget.evaluations and self.final_calls:
-            return replace(budget, evaluations=budget.evaluations - self.final_calls)
+            left, size = budget.evaluations - self.final_calls, self._batch_size()
+            return replace(budget, evaluations=left - left % size or left)  # In whole rounds.
         is_listed = self.job.choices.get("finish") == "exhaustive" and self.function.remembers
         if is_listed and size <= (budget.evaluations or 2**62):
             # It cannot pass the size, as repeats are free. The finish lends half to the scheme.

@@ -23,6 +23,7 @@ def open_checkpoint(
     identity = {"algo": job.algo, **call, "bounds": np.c_[space.lower, space.upper].tolist()}
     identity |= {"integrality": space.is_whole.tolist(), "x0": fingerprint(job.problems[0].start)}
     identity |= {"constraints": fingerprint(function.constraints.parts)} | _keys(job.config)
+    identity.pop("batch.size", None)  # `call` has it, unless it follows the number of workers.
     if form := function.variables.form:
         identity["variables"] = fingerprint(form)
     implied = {key: value for key, value in _keys(plain).items() if key in identity}
@@ -31,5 +32,5 @@ def open_checkpoint(
 
 
 def _keys(config: dict[str, Any]) -> dict[str, Any]:
-    nodes = "scheme", "budget", "finish", *COMPONENT_GROUPS
+    nodes = "scheme", "budget", "finish", "batch", *COMPONENT_GROUPS
     return flatten({key: config[key] for key in nodes if config.get(key)})

@@ -89,22 +89,25 @@ class _Prober:
             raise _NoErrors("there is an equality among the constraints")
         if not (self.call.final_calls or fit.variables.is_discrete):
             raise _NoErrors("the budget is too small")
-        if (now := self._residuals(x) if now is None else now) is None:
+        if (now := self._residuals(x[None])[0] if now is None else now) is None:
             raise _NoErrors("the function failed there")
         if max(now.size, x.size) * x.size > MOST_NUMBERS:
             raise _NoErrors(f"a matrix would have more than {MOST_NUMBERS:,} entries")
         return errors_at(x, now, self._residuals, fit.variables, fit.loss)
 
-    def _residuals(self, x: Array) -> Array | None:
-        if self.run.seconds > self.deadline:
-            raise _NoErrors("there was no time left")
-        if self._is_spent():
-            raise _NoErrors("the budget is spent")
-        if self.fit.region and not self.fit.region.allows(x):
-            raise _NoErrors("a constraint holds the fit")
-        return self.caller.probe(x).residuals
+    def _residuals(self, xs: Array) -> list[Array | None]:
+        found: list[Array | None] = []
+        while len(batch := np.array(xs[len(found) : len(found) + self.run.batch_size])):
+            if self.run.seconds > self.deadline:
+                raise _NoErrors("there was no time left")
+            if self._is_spent(len(batch)):
+                raise _NoErrors("the budget is spent")
+            if self.fit.region and not all(map(self.fit.region.allows, batch)):
+                raise _NoErrors("a constraint holds the fit")
+            found += [evaluation.residuals for evaluation in self.caller.probe_some(batch)]
+        return found
 
-    def _is_spent(self) -> bool:
-        return self.run.charged + self.run.tally["probes"] >= (
+    def _is_spent(self, calls: int = 1) -> bool:
+        return self.run.charged + self.run.tally["probes"] + calls > (
             self.call.budget.evaluations or math.inf
         )

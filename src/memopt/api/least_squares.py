@@ -8,7 +8,7 @@ from scipy.optimize import OptimizeResult
 
 from memopt.api.fit_bounds import as_pairs
 from memopt.api.optimize import search
-from memopt.api.options import BoundsLike, ConstraintsLike, Options, Path, Seed
+from memopt.api.options import BoundsLike, CatchLike, ConstraintsLike, Options, Path, Seed
 from memopt.api.parallel.batches import Workers
 from memopt.api.watching import Callback
 
@@ -24,6 +24,7 @@ def least_squares(
     all_optima: bool = False,
     within: float | None = None,
     x0: Any = None,
+    y0: ArrayLike | None = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -35,6 +36,10 @@ def least_squares(
     noisy: bool = False,
     vectorized: bool = False,
     workers: Workers = 1,
+    batch_size: int | None = None,
+    asynchronous: bool = False,
+    timeout: float | None = None,
+    catch: CatchLike = (),
     callback: Callback | None = None,
     progress: bool = False,
     track: bool | str = False,
@@ -87,6 +92,8 @@ def least_squares(
     ----------------
     max_seconds, patience, integrality, constraints, noisy, workers
         As in `minimize`.
+    y0, batch_size, asynchronous, timeout, catch
+        As in `minimize`. The values of `y0` and `func_vals` are costs.
     callback, progress, track, checkpoint, algo, overrides, config_dir
         As in `minimize`. The values that a callback sees are costs.
 

@@ -9,8 +9,9 @@ from scipy.optimize import OptimizeResult
 
 from memopt.api import session
 from memopt.api.call import Call
-from memopt.api.options import BoundsLike, ConstraintsLike, Jac, Options, Path, Seed
+from memopt.api.options import BoundsLike, CatchLike, ConstraintsLike, Jac, Options, Path, Seed
 from memopt.api.parallel.batches import Workers, batches
+from memopt.api.parallel.executor import size_of
 from memopt.api.watching import Callback
 from memopt.objective.gradient import with_jac
 from memopt.objective.residuals import SumOfSquares
@@ -24,6 +25,7 @@ def minimize(
     *,
     x0: Any = None,
     jac: Jac = None,
+    y0: ArrayLike | None = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -35,6 +37,10 @@ def minimize(
     noisy: bool = False,
     vectorized: bool = False,
     workers: Workers = 1,
+    batch_size: int | None = None,
+    asynchronous: bool = False,
+    timeout: float | None = None,
+    catch: CatchLike = (),
     callback: Callback | None = None,
     progress: bool = False,
     track: bool | str = False,
@@ -66,12 +72,15 @@ def minimize(
     jac
         The gradient: a function ``jac(x, *args)``, or True if `fun` returns it after its value. It
         has the form of `x`. One that disagrees with `fun` gets a warning, and is then left unused.
+    y0
+        The values of the points of `x0`, such as an earlier result's `func_vals` for its `x_iters`.
+        Those points are then not evaluated, and cost nothing of the budget.
     max_evals
         The most points to try. The default is 10,000 for each variable, and a million at most.
         Infeasible points count against it, but not in `nfev`.
     max_seconds
         A limit on the time, which is checked after each evaluation or batch. Given alone, it
-        replaces the default `max_evals`.
+        replaces the default `max_evals`. A worker's evaluation is given up a second after it.
     target
         Stop at this value or less.
     patience
@@ -93,6 +102,18 @@ def minimize(
     workers
         Where to evaluate `fun`: in so many processes, on all cores with -1, by a function like
         `map`, or on a `concurrent.futures.Executor`. It changes no result.
+    batch_size
+        The number of points in every round, up to 10,000. Give that of the workers, to keep them
+        all busy. The result depends on it. By default, the algorithm sets it each time.
+    asynchronous
+        Whether a free worker gets a new point at once, without waiting for a round to end. The
+        result then depends on how long the evaluations take.
+    timeout
+        The most seconds for one evaluation. It is then ended, with the programs that it has
+        started, and counts as failed. `fun` runs in other processes, so `workers` must be a number.
+    catch
+        An exception class, or a tuple of them. A point at which `fun` raises one counts as failed,
+        and so does one whose worker dies. The search goes on, unless its first points all fail.
     callback
         Called after each step of the algorithm, as ``callback(intermediate_result)``,
         ``callback(x)`` or ``callback(x, convergence)``, where `convergence` is the share of the
@@ -123,6 +144,10 @@ def minimize(
         - `message`: why it ended, and what is in doubt. Success does not prove a minimum global.
         - `nfev`, `nit`: the calls of `fun`, and the steps of the algorithm.
         - `njev`: with `jac`, the gradients that were used.
+        - `nfail`: the calls that failed, or gave NaN or infinity. If they are many, the message has
+          the first one's cause.
+        - `x_iters`, `func_vals`: every point evaluated, and its value, up to 128 MiB. Of a function
+          that takes under 0.1 ms they have the first 10,000, and of a numba function none.
         - `history`: a pair of `nfev` and the value, for each gain.
         - `constr_nfev`: the calls of each constraint, 0 for a linear one.
         - `maxcv`: under constraints, the largest violation beyond an equality's tolerance.
@@ -167,6 +192,7 @@ def find_optima(
     within: float | None = None,
     x0: Any = None,
     jac: Jac = None,
+    y0: ArrayLike | None = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -178,6 +204,10 @@ def find_optima(
     noisy: bool = False,
     vectorized: bool = False,
     workers: Workers = 1,
+    batch_size: int | None = None,
+    asynchronous: bool = False,
+    timeout: float | None = None,
+    catch: CatchLike = (),
     callback: Callback | None = None,
     progress: bool = False,
     track: bool | str = False,
@@ -216,6 +246,8 @@ def find_optima(
     ----------------
     x0, jac, target, integrality, constraints, noisy, vectorized, workers
         As in `minimize`, which follows SciPy's `differential_evolution`.
+    y0, batch_size, asynchronous, timeout, catch
+        As in `minimize`.
     callback, progress, track, checkpoint, overrides, config_dir
         As in `minimize`.
 
@@ -258,6 +290,6 @@ def search(
     options = replace(options, jac=jac)
     if options.is_fit and callable(fun):
         fun = SumOfSquares(fun, options.vectorized)
-    is_timed = options.max_seconds is not None
-    with batches(fun, options.arguments(), workers, options.vectorized, is_timed) as batch:
-        return session.run(Call(fun, form or bounds, options, batch))
+    with batches(fun, workers, options) as batch:
+        size = getattr(batch, "size", None) or size_of(getattr(workers, "__self__", None))
+        return session.run(Call(fun, form or bounds, options, batch, size))

@@ -1,5 +1,6 @@
 """The arguments of a call on a user's function."""
 
+import math
 import pathlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,8 +13,12 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from memopt.api.arguments import words_of
 from memopt.api.variables import Choice, Float, Int, Permutation, Subset
+from memopt.core.arrays import Array
 from memopt.core.errors import InputError
-from memopt.core.parameters import Count, NonNegative, coerce
+from memopt.core.parameters import Count, NonNegative, Positive, coerce
+from memopt.objective.called import as_number
+from memopt.objective.causes import Catch
+from memopt.schemes.rounds import BatchSize
 
 Path: TypeAlias = str | PathLike[str]
 Declared: TypeAlias = Float | Int | Choice | Permutation | Subset | Mapping[Any, Any]
@@ -21,6 +26,7 @@ BoundsLike: TypeAlias = Declared | Bounds | Sequence[Sequence[float | None]] | A
 Constraint: TypeAlias = NonlinearConstraint | LinearConstraint | Bounds | dict[str, Any]
 ConstraintsLike: TypeAlias = Constraint | Sequence[Constraint] | None
 Jac: TypeAlias = Callable[..., object] | bool | str | None
+CatchLike: TypeAlias = type[BaseException] | Sequence[type[BaseException]] | None
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
 
 
@@ -31,6 +37,7 @@ class Options:
     args: object = ()
     x0: Any = None
     jac: Any = None
+    y0: ArrayLike | None = None
     max_evals: int | None = None
     max_seconds: float | None = None
     max_steps: int | None = None
@@ -42,6 +49,10 @@ class Options:
     constraints: ConstraintsLike = ()
     noisy: bool = False
     vectorized: bool = False
+    batch_size: int | None = None
+    asynchronous: bool = False
+    timeout: float | None = None
+    catch: Any = ()
     callback: Callable[..., object] | None = None
     progress: bool = False
     track: bool | str | None = False
@@ -69,6 +80,12 @@ class Options:
             patience=coerce(self.patience, Count | None, "patience"),
             max_steps=coerce(self.max_steps, Count | None, "maxiter"),
             noisy=coerce(bool(self.noisy) if self.noisy in (0, 1) else self.noisy, bool, "noisy"),
+            batch_size=coerce(self.batch_size, BatchSize | None, "batch_size"),
+            asynchronous=coerce(self.asynchronous, bool, "asynchronous"),
+            timeout=coerce(
+                None if self.timeout == math.inf else self.timeout, Positive | None, "timeout"
+            ),
+            catch=_exceptions(self.catch),
             track=coerce(self.track or False, bool | str, "track"),
         )
         if self.rng is not None:
@@ -78,8 +95,24 @@ class Options:
         if self.callback and not callable(self.callback):
             raise InputError(f"callback={self.callback!r:.60} is not allowed: give a function.")
 
+    @property
+    def is_for_slow_function(self) -> bool:
+        return bool(self.batch_size or self.asynchronous or self.timeout or self.catch)
+
     def arguments(self) -> tuple[object, ...]:
         return tuple(self.args) if isinstance(self.args, tuple | list) else (self.args,)
+
+    def known_values(self, rows: int) -> Array:
+        """Those of `y0`, for so many rows of `x0`."""
+        if not rows:
+            raise InputError("y0 has the values of the points of x0, and there is no x0.")
+        try:
+            values = np.array(list(map(as_number, np.array(self.y0, object).ravel())))
+        except (InputError, ValueError):
+            raise InputError(f"y0={self.y0!r:.60} is not allowed: give real numbers.") from None
+        if values.size != rows:
+            raise InputError(f"y0 has {values.size} values, and x0 has {rows} points.")
+        return values
 
     def checkpoint_path(self) -> pathlib.Path | None:
         if not isinstance(self.checkpoint, str | PathLike | None):
@@ -91,3 +124,13 @@ class Options:
         if self.is_fit:
             return "all_fits" if self.all_optima else "least_squares"
         return "find_optima" if self.all_optima else "minimize"
+
+
+def _exceptions(catch: Any) -> Catch:
+    """Ctrl-C must still end a search."""
+    kinds = tuple(catch) if isinstance(catch, tuple | list) else () if catch is None else (catch,)
+    if not all(isinstance(k, type) and issubclass(k, Exception | SystemExit) for k in kinds):
+        raise InputError(
+            f"catch={catch!r:.60} is not allowed: give a subclass of Exception, or a tuple of them."
+        )
+    return kinds

@@ -1,11 +1,12 @@
 """A call's result, with whatever is in doubt about it."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from memopt.api import trouble
 from memopt.api.call import Call
 from memopt.core.encodings import Real
 from memopt.core.population import SAME_SOLUTION, Solution
@@ -34,11 +35,15 @@ LAST_SHARE, STILL_FALLING = 0.1, 0.01  # Of the calls, and of the value.
 NEAR_THE_END = 0.01  # Of an open side's tail.
 
 
-class History(list[tuple[int, float]]):
-    """The number of calls so far, and the value, at each gain."""
+class Points(list[Any]):
+    """A list that does not flood a printed result."""
 
     def __repr__(self) -> str:
         return super().__repr__() if len(self) < 4 else f"[{self[0]}, ..., {self[-1]}]"
+
+
+class History(Points):
+    """The number of calls so far, and the value, at each gain."""
 
 
 def presented(call: Call, result: OptimizeResult) -> OptimizeResult:
@@ -47,6 +52,9 @@ def presented(call: Call, result: OptimizeResult) -> OptimizeResult:
         result.x = form.present(result.x)
         if "xl" in result:
             result.xl = form.present_all(result.xl)
+        if "x_iters" in result:
+            points = form.present_all(result.x_iters)
+            result.x_iters = Points(points) if isinstance(points, list) else points
         if "stderr" in result:
             result.stderr = form.for_each_number(result.stderr)
         if "stderrl" in result:
@@ -72,6 +80,7 @@ def whole(call: Call, interruption: Ending | None = None) -> OptimizeResult:
     search, outcome = call.search, call.search.outcome()
     result = best(call)
     result.history = _history(call)
+    add_record(call, result)
     if call.options.noisy:
         result.x, result.fun = outcome.best.x, outcome.best.f
         result.fun_stderr = outcome.totals.get("best_f_stderr", math.nan)
@@ -89,7 +98,8 @@ def whole(call: Call, interruption: Ending | None = None) -> OptimizeResult:
             _unsettled(call, result),
         ]
         sentences.append(noise_warning(call) if call.run.tally["disagreement"] else "")
-    sentences.append(gradient_doubt(call.run))
+        sentences.append(trouble.failures(call))
+    sentences += [gradient_doubt(call.run), trouble.idle_workers(call)]
     result.message = " ".join(filter(None, sentences))
     return result
 
@@ -110,6 +120,21 @@ def noise_warning(call: Call) -> str:
 def _history(call: Call) -> History:
     gains = ((int(n), call.search.value_of(f)) for n, f in call.run.improvements().tolist())
     return History(gain for gain in gains if math.isfinite(gain[1]))
+
+
+def add_record(call: Call, result: OptimizeResult) -> None:
+    """An earlier study's points come first. Last are those of a log that the run has not met."""
+    run, study, columns = call.run, call.function.study, call.function.space.lower.size
+    parts = [(np.empty((0, columns)), np.empty(0))]
+    if study:
+        parts.append((call.function.variables.decode(study.us), study.fs))
+    if run.caller:
+        wrappers: Any = run.caller.wrappers
+        parts.append(wrappers.record.table())
+    if run.log and run.finished:
+        parts += [(np.frombuffer(x)[None], np.array([f])) for x, f in run.log.points_waiting()]
+    result.nfail = run.failures.count
+    result.x_iters, result.func_vals = map(np.concatenate, zip(*parts, strict=True))
 
 
 def _add_minima(call: Call, result: OptimizeResult, optima: list[Solution]) -> None:
@@ -139,8 +164,9 @@ def _failure(call: Call, result: OptimizeResult) -> Ending | None:
         worst = f"The best breaks a constraint by {result.maxcv:g}."
         return Ending(INFEASIBLE, f"No feasible point was found. {worst}")
     if not math.isfinite(result.fun):
-        count = f"the objective was NaN or infinite at {result.nfev} points"
-        return Ending(NOT_FINITE, f"No value was finite: {count}.")
+        early = ", so it stopped early" if call.run.stop_reason == "failed" else ""
+        count = f"the objective failed at {result.nfev} points{early}"
+        return Ending(NOT_FINITE, f"No value was finite: {count}. {trouble.first_cause(call)}")
     box, u, variables = call.run.encoding, call.run.evaluator.best_x, call.function.variables
     if isinstance(box, Real):
         is_far = (u > box.start_upper) & (u > box.upper - NEAR_THE_END)

@@ -23,7 +23,8 @@ def run(call: Call) -> OptimizeResult:
             stack.enter_context(tracked(call))
         try:
             result = results.whole(call, _search(call, show))
-            result = as_fit(call, result) if call.options.is_fit else result
+            if call.options.is_fit:
+                results.add_record(call, result := as_fit(call, result))  # With its last calls.
         except BaseException as error:
             _attach_result(call, error)
             raise

@@ -12,6 +12,7 @@ from memopt.objective.variables.vector import Vector
 
 FEWEST_CALLS, MOST_CALLS = 4, 24  # That are kept back for each variable,
 SHARE = 0.1  # as far as this share of the budget allows.
+AtEach = Callable[[Array], list[Array | None]]  # The residuals at each row, or None if it fails.
 
 
 class Errors(NamedTuple):
@@ -28,9 +29,7 @@ def calls_for_errors(variables: int, evaluations: float, all_optima: bool) -> in
     return int(max(FEWEST_CALLS * variables, min(most, SHARE * evaluations)))
 
 
-def errors_at(
-    x: Array, now: Array, residuals: Callable[[Array], Array | None], variables: Vector, loss: Loss
-) -> Errors:
+def errors_at(x: Array, now: Array, residuals: AtEach, variables: Vector, loss: Loss) -> Errors:
     """s² (JᵀJ)⁻¹, as in SciPy's `curve_fit`. It is infinite for what the data do not determine."""
     space, scale = variables.space, variables.scale(x, 1.0)
     axes, names = np.flatnonzero(scale), variables.names
@@ -61,7 +60,7 @@ def errors_at(
     return Errors(jacobian, covariance, doubts)
 
 
-def _measured(calibration: Calibration, residuals: Callable[[Array], Array | None]) -> Slopes:
+def _measured(calibration: Calibration, residuals: AtEach) -> Slopes:
     probing = calibration.slopes()
     answers = None
     while True:
@@ -69,7 +68,7 @@ def _measured(calibration: Calibration, residuals: Callable[[Array], Array | Non
             probes = probing.send(answers)
         except StopIteration as end:
             return end.value
-        answers = list(map(residuals, probes))
+        answers = residuals(probes)
 
 
 def _inverse_of_normal_matrix(slopes: Slopes) -> Array:

@@ -30,7 +30,17 @@ PROTOCOLS: dict[str, set[type]] = {
     "sizing": {protocols.Sizing},
 }
 COMPONENT_GROUPS = tuple(PROTOCOLS)
-GROUPS = ("algo", "problem", "tracking", "sweep", "call", "operators", "finish", *COMPONENT_GROUPS)
+GROUPS = (
+    "algo",
+    "problem",
+    "tracking",
+    "sweep",
+    "call",
+    "operators",
+    "finish",
+    "batch",
+    *COMPONENT_GROUPS,
+)
 
 
 @cache

@@ -30,7 +30,9 @@ def table_of(call: str) -> Table:
     return {heading: rows for table in (*bases, own) for heading, rows in table.items()}
 
 
-def traits_of(problem: Problem, limits: Mapping[str, Any], overrides: Sequence[str]) -> Traits:
+def traits_of(
+    problem: Problem, limits: Mapping[str, Any], overrides: Sequence[str], batch_size: int = 1
+) -> Traits:
     """`limits` are the budget that the user has given, which `overrides` may yet change."""
     box, variables = problem.encoding, problem.encoding.blank(1).size
     objective: Any = problem.objective
@@ -49,6 +51,7 @@ def traits_of(problem: Problem, limits: Mapping[str, Any], overrides: Sequence[s
         "encoding": name_of(box),
         "variables": variables,
         "evaluations_per_variable": evaluations / variables,
+        "batch_size": batch_size,
         "noisy": problem.noisy,
         "gradient": GRADIENT in getattr(objective, "outputs", ()),
         "constrained": is_constrained,

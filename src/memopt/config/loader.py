@@ -24,6 +24,7 @@ from memopt.config.hydra_private import BaseLoader, IConfigRepository, empty_ove
 from memopt.config.overrides import key_of
 from memopt.core.budget import Budget
 from memopt.core.errors import InputError
+from memopt.core.parameters import coerce
 from memopt.core.problem import Problem
 
 
@@ -96,9 +97,10 @@ def _choices_of_table(config: DictConfig, overrides: list[str]) -> list[str]:
         made = instantiate(nodes, "problem")
         problem = made if isinstance(made, Problem) else next(iter(made))
         limits = vars(build(Budget, nodes["budget"], "budget."))
+        batch_size = coerce(OmegaConf.select(config, "batch.size", default=1), int, "batch.size")
     except InputError:  # The wiring reports it. In a sweep, the jobs may give what is missing.
         return []
-    return choose(table, traits_of(problem, limits, ()), algo_in(overrides))
+    return choose(table, traits_of(problem, limits, (), batch_size), algo_in(overrides))
 
 
 def _is_hydras(name: str) -> bool:

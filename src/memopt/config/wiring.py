@@ -27,6 +27,7 @@ _NODES = (
     "tracking",
     "tuning",
     "finish",
+    "batch",
     *_NOT_OF_THE_JOB,
     *COMPONENT_GROUPS,
 )
@@ -79,6 +80,8 @@ def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Seque
         scheme = whole = assembly.node(config, "scheme")
         if config.get("finish") is not None:
             whole = assembly.node(config, "finish", scheme=scheme)
+        if config.get("batch") is not None:
+            whole = assembly.node(config, "batch", scheme=whole)
     except Unfit as reason:
         raise InputError(f"{assembly.title} cannot run: {reason}.") from None
     _refuse_idle_choices(assembly, scheme, overrides)
@@ -92,7 +95,7 @@ def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Seque
     for message in idle_warnings(assembly, overrides):
         warnings.warn(message, InputWarning, stacklevel=2)
 
-    idle = {"finish", *_NOT_OF_THE_JOB, *COMPONENT_GROUPS} - assembly.built.keys()
+    idle = {"finish", "batch", *_NOT_OF_THE_JOB, *COMPONENT_GROUPS} - assembly.built.keys()
     return Job(
         algo=choices["algo"],
         scheme=whole,

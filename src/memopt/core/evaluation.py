@@ -17,6 +17,8 @@ class Evaluation:
     gradient: Array | None = None  # Along the user's variables.
     violation: float = 0.0  # Above 0, the function was not called, and `value` is only a rank.
     is_repeat: bool = False  # It was known, and costs nothing.
+    is_logged: bool = False  # It comes from a checkpoint.
+    cause: str = ""  # Of a failure, as a clause, if there is more to say than its value.
 
 
 class Evaluates(Protocol):

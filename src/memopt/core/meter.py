@@ -1,6 +1,7 @@
 """A run's work and time, against its limits, for compiled and Python objectives alike."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
@@ -9,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from memopt.core.arrays import Array, new_record
+from memopt.core.failures import Failures
 from memopt.core.jit.decorators import search_clock
 from memopt.core.parameters import LARGEST_WHOLE
 from memopt.core.persistence.value_log import ValueLog
+from memopt.core.values import is_feasible
 
 MOST_GAINS = 100_000
 # Constraints called at so many points use up one evaluation. It leaves a margin below five for
@@ -19,7 +22,7 @@ MOST_GAINS = 100_000
 CONSTRAINT_POINTS = 4.5
 _COUNTS = (
     "evaluations",  # Every point that the search has proposed, among them
-    "repeats",  # those whose value was known,
+    "repeats",  # those whose value was known, less the values that were prepaid,
     "infeasible",  # and those at which the function was not called.
     "probes",  # Calls after the search, as for a fit's Jacobian.
     "rounds",  # Under a time limit: calls one after another, of which a batch is one.
@@ -60,6 +63,8 @@ class Meter:
         self.constraint_points = 0  # At which the search has asked for the constraints.
         self.constraint_calls = np.zeros(0, np.int64)  # Of each, for whatever reason.
         self.final_calls = 0  # Time is kept for so many, after the search.
+        self.failures = Failures()
+        self.batch_sizes: Counter[int] = Counter()  # Of those that workers were given.
         self.log: ValueLog | None = None
         self.failure: BaseException | None = None  # It waits for the scheme to wind down.
         self.tally["patience"], self.limits = LARGEST_WHOLE, limits
@@ -135,6 +140,15 @@ class Meter:
     def count(self, name: str, more: int = 1) -> None:
         self._cells[name][0] += more
 
+    def prepay(self, is_infeasible: bool) -> None:
+        """Charge for a point that the search has not proposed, or will be given as a repeat."""
+        self.count("repeats", -1)
+        self.count("infeasible", is_infeasible)
+
+    def is_in_vain(self) -> bool:
+        """Whether so many points have failed, and none has not, that the run gives up."""
+        return self.failures.in_vain >= self.failures.most_in_vain and not is_feasible(self.best)
+
     def close(self) -> None:
         """Refuse evaluations until the limits are set anew."""
         self.tally["max_evaluations"] = 0
@@ -192,6 +206,7 @@ class Meter:
     def save(self) -> dict[str, Any]:
         counts = {"tally": self.tally, "gains": self.improvements(), "seconds": self.seconds}
         counts["gradients"] = astuple(self.gradients)
+        counts["failures"] = self.failures.noted
         return counts | {"constraints": (self.constraint_points, self.constraint_calls)}
 
     def restore(self, saved: dict[str, Any]) -> None:
@@ -201,6 +216,7 @@ class Meter:
         self.gradients = GradientUse(*saved.get("gradients", ()))
         if saved["constraints"]:
             self.constraint_points, self.constraint_calls = saved["constraints"]
+        self.failures.noted = saved.get("failures", 0)
         self.set_clock(saved["seconds"])
 
     def _spent(self, name: str) -> float:

@@ -14,7 +14,7 @@ from memopt.core.errors import InputError
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.function_pointer import as_pointer
 from memopt.core.jit.generator import QuickGenerator
-from memopt.core.meter import Meter
+from memopt.core.meter import CONSTRAINT_POINTS, Meter
 from memopt.core.parameters import LARGEST_WHOLE
 from memopt.core.population import Solution
 from memopt.core.problem import MadeForRun, Problem
@@ -38,15 +38,19 @@ class Run(Meter):
             raise InputError(
                 "The problem has no budget: give budget.evaluations or budget.seconds."
             )
-        if budget.evaluations and getattr(problem.objective, "remembers", False):
-            limits["proposals"] = min(MOST_REPEATS * budget.evaluations, LARGEST_WHOLE)
+        known = getattr(problem.objective, "known_count", 0)
+        if budget.evaluations and (known or getattr(problem.objective, "remembers", False)):
+            limits["proposals"] = min(MOST_REPEATS * (budget.evaluations + known), LARGEST_WHOLE)
         super().__init__(limits)
         self.rng: Rng = QuickGenerator(np.random.PCG64(seed))
         self._budget, self._watch, self._next_watch = budget, watch, 0.0
         self._slice_lengths: dict[object, int] = {}
         self._conclusion: str | None = None
         self.batch_size = 1  # The points in a round.
+        # Each with its state: the default one, if rounds are filled at all, and the scheme's.
+        self.filler: tuple[Proposer, Any] | None = None
         self.proposer: tuple[Proposer, Any] | None = None
+        self.is_sparing = False
         self.take_up(problem)
 
     def take_up(self, problem: Problem) -> None:
@@ -66,6 +70,7 @@ class Run(Meter):
         objective: Any = problem.objective
         if isinstance(objective, MadeForRun):
             objective = objective.for_run(self.rng)
+            self.failures.inline = getattr(objective, "failures", self.failures.inline)
         best_x, bridge = self.encoding.blank(1)[0], PythonBridge.idle(self.tally, self.encoding)
         self.region: Any = None  # The problem's constraints, as a `Region`.
         self.caller: PythonCaller | None = None
@@ -94,14 +99,48 @@ class Run(Meter):
     def max_evaluations(self) -> float:
         return self._budget.evaluations or math.inf
 
+    @property
+    def evaluations_left(self) -> float:
+        """Of the whole budget, whatever a scheme is reserving."""
+        return self.max_evaluations - self.charged - self._cells["probes"][0]
+
+    @property
+    def most_constraint_points(self) -> float:
+        return CONSTRAINT_POINTS * self.max_evaluations
+
+    @property
+    def seconds_left(self) -> float:
+        return self._budget.seconds - self.seconds if self._budget.seconds else math.inf
+
+    @property
+    def is_out_of_time(self) -> bool:
+        return self.seconds_left <= 0 and self.is_late()
+
+    def work_in_rounds(self, size: int, filler: Proposer, state: Any) -> None:
+        assert self.caller
+        self.batch_size, self.filler = size, (filler, state)
+        self.caller.wrap()
+
     @contextmanager
     def proposing(self, proposer: Proposer, state: Any) -> Iterator[None]:
-        """Meanwhile it fills what the scheme leaves idle, and learns every value."""
+        """Meanwhile it fills what the scheme leaves idle, and learns every value.
+
+        That is only in a run that has a `filler`. In any other, nothing is idle.
+        """
         earlier, self.proposer = self.proposer, (proposer, state)
         try:
             yield
         finally:
             self.proposer = earlier
+
+    @contextmanager
+    def sparing(self) -> Iterator[None]:
+        """Meanwhile a free worker waits, as the scheme needs what is left of the budget."""
+        self.is_sparing = True
+        try:
+            yield
+        finally:
+            self.is_sparing = False
 
     def conclude(self, reason: str) -> None:
         """End the run before its budget does."""
@@ -113,7 +152,7 @@ class Run(Meter):
             return "error"
         if self.best <= self._cells["target"][0]:
             return "target"
-        return self._conclusion or self.limit_met()
+        return self._conclusion or self.limit_met() or ("failed" if self.is_in_vain() else None)
 
     @property
     def finished(self) -> bool:

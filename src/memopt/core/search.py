@@ -1,5 +1,6 @@
 """The loop that drives any scheme from its start to its outcome."""
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from memopt.core.errors import InputWarning
 from memopt.core.persistence.checkpoint import Checkpoint
 from memopt.core.population import Population, Solution, distinct, diversity
 from memopt.core.problem import Problem
+from memopt.core.python_objective.caller import PythonCaller
 from memopt.core.python_objective.gradient_check import check_gradient, gradient_doubt
 from memopt.core.python_objective.resuming import follow_log
 from memopt.core.run import Run
@@ -56,7 +58,8 @@ class Scheme(Protocol):
     """An algorithm's main loop.
 
     Beside the checks of any component, it may have `uncounted` (the limits that it would never
-    meet) and `unread` (the keys of its components that it refuses).
+    meet), `unread` (the keys of its components that it refuses) and `equip(run)`, which is called
+    before a run starts or resumes.
     """
 
     def start(self, run: Run) -> State: ...
@@ -96,6 +99,8 @@ class Search:
 
     def __init__(self, scheme: Scheme, problem: Problem, run: Run) -> None:
         self.scheme, self.problem, self.run = scheme, problem, run
+        if hasattr(scheme, "equip"):
+            scheme.equip(run)
         self.state: State | None = None
         self.curves: dict[str, list[float]] = {}
         self.next_point = 0.0  # The progress at which the curves get one.
@@ -128,9 +133,20 @@ class Search:
                 if not self._take_up_harder():
                     break
         finally:
+            if run.caller:
+                self._close(run.caller, checkpoint)
+
+    def _close(self, caller: PythonCaller, checkpoint: Checkpoint | None) -> None:
+        is_abandoned = isinstance(self.run.failure, GeneratorExit)
+        try:
+            caller.wrappers.close()
+        except GeneratorExit:
+            is_abandoned = True
+            raise
+        finally:
             # An abandoned AskTell has saved all, and another may have the file by now.
-            if checkpoint and run.caller and not isinstance(run.failure, GeneratorExit):
-                checkpoint.save(run.seconds)
+            if checkpoint and not is_abandoned:
+                checkpoint.save(self.run.seconds)
 
     def outcome(self) -> Outcome:
         run, latest = self.run, self._found() if self.state or not self.solved else self.solved[-1]
@@ -150,7 +166,7 @@ class Search:
             first = run.best
             gap = abs(run.evaluator.evaluate(run.evaluator.best_x.copy()) - first)
             tally["rechecks"] += 1
-            if gap > NOISE * abs(first) and run.stop_reason != "error":
+            if NOISE * abs(first) < gap < math.inf:  # A failure is reported as one.
                 tally["disagreement"] = max(tally["disagreement"], gap)
 
     def value_of(self, f: float) -> float:

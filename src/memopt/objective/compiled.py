@@ -1,5 +1,6 @@
 """A user's numba function as an objective, which runs inside the compiled loops."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import count
@@ -37,7 +38,8 @@ class Compiled:
         return True
 
     def for_run(self, rng: Rng | None) -> Objective:
-        return _component_of(self.fun)(self.space, self.args, np.empty(self.space.lower.size))
+        x, failures = np.empty(self.space.lower.size), np.zeros(1, np.int64)
+        return _component_of(self.fun)(self.space, self.args, x, failures)
 
 
 @lru_cache(maxsize=64)
@@ -46,10 +48,13 @@ def _component_of(fun: Callable[..., float]) -> Callable[..., Objective]:
         space: Space
         args: tuple[object, ...]
         x: Array
+        failures: Array
 
         def evaluate(self, u: Array) -> float:
             self.space.place(u, self.x)
-            return float(fun(self.x, *self.args))
+            value = float(fun(self.x, *self.args))
+            self.failures[0] += not math.isfinite(value)
+            return value
 
     # As a user's own class, it has reference counts and is never cached.
     Call.__module__ = Call.evaluate.__module__ = f"users_objective_{next(_NUMBERS)}"

@@ -10,6 +10,7 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError, suggest
 from memopt.core.evaluation import Evaluates, Evaluation, Outputs
+from memopt.objective.dispatched import Arrivals, arrivals_from, in_order
 from memopt.objective.losses import Loss
 
 MOST_TIES = 16
@@ -69,8 +70,11 @@ class Costs:
         self.inner, self.readings, self.loss = inner, readings, loss
 
     def evaluate(self, xs: Array, wanted: Outputs) -> Iterator[Evaluation]:
+        return in_order(self.arrivals(xs, wanted))
+
+    def arrivals(self, xs: Array, wanted: Outputs) -> Arrivals:
         readings, loss = self.readings, self.loss
-        for evaluation in self.inner.evaluate(xs, wanted):
+        for row, evaluation in arrivals_from(self.inner, xs, wanted):
             if evaluation.residuals is not None:
                 readings.note(evaluation)
                 if readings.policy == "omit" or not loss.is_linear:
@@ -80,7 +84,7 @@ class Costs:
                     evaluation.value = (
                         float(np.vdot(weighed, weighed)) / 2 if is_sound else math.nan
                     )
-            yield evaluation
+            yield row, evaluation
 
 
 class Residuals:

@@ -9,14 +9,23 @@ import numpy as np
 from memopt.core.evaluation import GRADIENT, RESIDUALS, Evaluates, Outputs
 from memopt.core.meter import Meter
 from memopt.core.persistence.value_log import OBJECTIVE, PROBE
+from memopt.core.run import Run
 from memopt.core.values import INFEASIBLE
 from memopt.objective.called import Batch, Batched, Called
+from memopt.objective.causes import Catch
 from memopt.objective.constraints import Constraints
 from memopt.objective.costs import Costs, Readings, Residuals
+from memopt.objective.dispatched import Dispatched, Workers
+from memopt.objective.filling.rounds import Rounds
+from memopt.objective.filling.source import Source
+from memopt.objective.filling.stream import Stream
+from memopt.objective.filling.trip import Pause
 from memopt.objective.gradient import Derivative, Differentiated, can_use_gradient
+from memopt.objective.known import Known, Study
 from memopt.objective.logged import Logged
 from memopt.objective.losses import Loss
 from memopt.objective.placed import Constrained, Decoded
+from memopt.objective.recorded import Record, Recorded
 from memopt.objective.remembered import Remembered
 
 FIRST_LOOK = 8  # Points, at which a fit looks for missing readings.
@@ -26,13 +35,17 @@ class Function:
     """It is a `PythonObjective`. With a `batch`, that calls `fun` in its place."""
 
     outputs: Outputs = ()
+    # A call from Python may set these.
+    catch: Catch = ()
+    study: Study | None = None
+    is_asynchronous = False
 
     def __init__(
         self,
         fun: Callable[..., Any],
         args: tuple[object, ...],
         constraints: Constraints,
-        batch: Batch | None = None,
+        batch: Batch | Workers | None = None,
         remembers: bool = True,
         jac: Derivative | bool = False,
     ) -> None:
@@ -47,6 +60,10 @@ class Function:
         may_repeat = self.variables.is_discrete if self.outputs else self.variables.may_repeat
         self.remembers = remembers and may_repeat
 
+    @property
+    def known_count(self) -> int:
+        return self.study.fs.size if self.study else 0
+
     def identity(self) -> dict[str, object]:
         """For the digest that a job saves."""
         names = "fun", "args", "constraints", "batch", "space"
@@ -58,11 +75,15 @@ class Function:
     def begin(self, meter: Meter) -> None:
         self.constraints.begin(meter)
 
-    def called(self) -> Evaluates:
-        return Batched(self.batch) if self.batch else Called(self.fun, self.args)
+    def called(self, run: Any) -> Evaluates:
+        if self.batch is None:
+            return Called(self.fun, self.args, self.catch)
+        if isinstance(self.batch, Workers):
+            return Dispatched(self.batch, run)
+        return Batched(self.batch, run.batch_sizes)
 
-    def wrappers(self, meter: Meter, sign: float) -> "Wrappers":
-        return Wrappers(self, meter, sign)
+    def wrappers(self, run: Run, sign: float) -> "Wrappers":
+        return Wrappers(self, run, sign)
 
 
 class Fit(Function):
@@ -89,7 +110,7 @@ class Fit(Function):
                 break
             if not self.region or self.region.allows(x):
                 meter.count("probes")
-                (evaluation,) = self.called().evaluate(x[None], self.outputs)
+                (evaluation,) = self.called(meter).evaluate(x[None], self.outputs)
                 if evaluation.residuals is not None:
                     readings.note(evaluation)
         if budget < math.inf:
@@ -99,27 +120,54 @@ class Fit(Function):
 class Wrappers:
     """From the function outwards."""
 
-    def __init__(self, function: Function, meter: Meter, sign: float) -> None:
-        constraints, log = function.constraints, meter.log
-        self.with_state: dict[str, Any] = {}
-        self.called = function.called()
-        if isinstance(function, Fit):
-            self.called = Costs(self.called, function.readings, function.loss)
-        inner: Evaluates = self.called
-        self.probed = inner
-        if log:
-            inner, self.probed = Logged(inner, log, OBJECTIVE), Logged(inner, log, PROBE)
+    def __init__(self, function: Function, run: Run, sign: float) -> None:
+        self.function, self.run, self.with_state = function, run, dict[str, Any]()
+        self.record = self.with_state["record"] = Record(run, function.space.lower.size)
+        self.called = self._costed(called := function.called(run))
+        self.probed, saved = self._saved(self.called, PROBE), self._saved(self.called, OBJECTIVE)
+        self.stream: Stream | None = None
+        if not run.filler:
+            outermost = self._placed(saved, sign)
+        elif function.is_asynchronous and isinstance(called, Dispatched):
+            source = self._source(self._saved(self._costed(Pause()), OBJECTIVE), sign)
+            outermost = self.stream = self.with_state["stream"] = Stream(source, called)
+        else:
+            outermost = Rounds(self._source(Pause(), sign), saved, function.is_lazy)
+        self.outermost = run.log.around(outermost, function, run) if run.log else outermost
+
+    def _costed(self, inner: Evaluates) -> Evaluates:
+        fit = self.function
+        return Costs(inner, fit.readings, fit.loss) if isinstance(fit, Fit) else inner
+
+    def _saved(self, inner: Evaluates, purpose: int) -> Evaluates:
+        log = self.run.log
+        return Recorded(Logged(inner, log, purpose) if log else inner, self.record)
+
+    def _placed(self, inner: Evaluates, sign: float) -> Evaluates:
+        """The wrappers between a point of the search and the user's."""
+        function, constraints = self.function, self.function.constraints
         if isinstance(function, Fit):
             inner = self.with_state[RESIDUALS] = Residuals(inner, function.loss)
         if GRADIENT in function.outputs:
-            inner = Differentiated(inner, self.called, function.jac, meter, sign)
+            inner = Differentiated(inner, self.called, function.jac, self.run, sign)
+        if study := function.study:
+            inner = self.with_state["study"] = Known(inner, study, constraints)
         if function.region:
             inner = Constrained(inner, constraints, sign, function.is_lazy)
         else:
             inner = Decoded(inner, function.variables.decode)
         if function.remembers:
             inner = self.with_state["known"] = Remembered(inner, constraints.keys)
-        self.outermost = log.around(inner, function, meter) if log else inner
+        return inner
+
+    def _source(self, inner: Evaluates, sign: float) -> Source:
+        keys = self.function.constraints.keys if self.function.remembers else None
+        source = self.with_state["filler"] = Source(self._placed(inner, sign), self.run, keys)
+        return source
+
+    def close(self) -> None:
+        if self.stream:
+            self.stream.close()
 
     def save(self) -> dict[str, Any]:
         return {name: wrapper.save() for name, wrapper in self.with_state.items()}

@@ -25,6 +25,8 @@ from memopt.schemes.portfolio import Portfolio
 from memopt.schemes.race import Race
 from memopt.schemes.restarts import Restarts
 from memopt.schemes.ring_swarm import RingSwarm
+from memopt.schemes.rounds import InRounds
+from memopt.schemes.rounds.evolution import SteadyEvolution
 from memopt.schemes.shade import Shade
 from memopt.schemes.spacing import Spacing
 from memopt.schemes.steady_state import SteadyState
@@ -54,6 +56,7 @@ __all__ = [
     "GenerationGap",
     "Generational",
     "Hops",
+    "InRounds",
     "LsChains",
     "MdePbx",
     "ModelSearch",
@@ -67,6 +70,7 @@ __all__ = [
     "Schedule",
     "Shade",
     "Spacing",
+    "SteadyEvolution",
     "SteadyState",
     "SuccessHistory",
     "Surrogate",

@@ -7,55 +7,86 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager
 from functools import partial
+from typing import Any
 
+from memopt.api.options import Options
 from memopt.api.parallel import worker
-from memopt.api.parallel.executor import Portable, Spread
+from memopt.api.parallel.executor import Spread
 from memopt.api.parallel.pool import Pool
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError, InputWarning
 from memopt.core.parameters import coerce
-from memopt.objective.called import Batch, Failure, vectorized_batch
+from memopt.objective.called import Failure, caught_batch
 
 MOST_WORKERS = 1024
 Map = Callable[..., Iterable[object]]
 Workers = int | Map | Executor
+_OWN_LIMIT = "or limit the time in the function, as subprocess.run can, and `catch` what it raises"
 
 
 @contextmanager
-def batches(
-    fun: Callable[..., object],
-    args: tuple[object, ...],
-    workers: Workers,
-    vectorized: bool,
-    is_timed: bool,
-) -> Iterator[Batch | None]:
-    """As in SciPy, `workers` beats `vectorized`. Under a time limit, a batch is one round."""
-    cores = os.cpu_count() or 1
-    if isinstance(workers, Executor):
-        spread, objective = Spread(workers), Portable(fun, args)
-        yield lambda xs: _mapped(spread.map, objective, spread.width if is_timed else None, xs)
-        return
+def batches(fun: Callable[..., object], workers: Workers, options: Options) -> Iterator[Any]:
+    """A `Batch`, the `Workers` of objective/dispatched.py, or None to call the function itself."""
+    function = worker.Bound(fun, options.arguments(), options.catch)
     if hasattr(workers, "get_executor"):
         raise InputError(
             "workers is a Dask client, and not an executor: give client.get_executor()."
         )
-    if callable(workers):
-        yield partial(_mapped, workers, worker.Bound(fun, args), cores if is_timed else None)
-        return
+    if isinstance(workers, Executor):
+        _refuse_timeout(options, "an executor cannot end a call that has begun")
+        with closing(Spread(workers, function)) as spread:
+            yield spread
+    elif callable(workers):
+        _refuse_timeout(options, "a map cannot end a call that has begun")
+        if options.asynchronous:
+            raise InputError(
+                "asynchronous=True cannot work with a map, which takes a whole batch: give workers "
+                "a number or an executor."
+            )
+        is_cut = options.max_seconds is not None and not options.batch_size  # To read the clock.
+        yield partial(_mapped, workers, function, (os.cpu_count() or 1) if is_cut else None)
+    elif size := _processes(workers, options):
+        with closing(Pool(function, size, options.timeout)) as pool:
+            yield pool
+    else:
+        if options.asynchronous:
+            _warn("asynchronous=True has no effect with one worker.")
+        batch = partial(caught_batch, options.catch, fun, function.args)
+        yield batch if options.vectorized else None
+
+
+def _processes(workers: int, options: Options) -> int:
+    """0 if the function is called in this one."""
     if not (coerce(workers, int, "workers") == -1 or 1 <= workers <= MOST_WORKERS):
         raise InputError(
             f"workers={workers} is not allowed: give 1 to {MOST_WORKERS}, -1, a map or an executor."
         )
-    if workers != 1 and multiprocessing.current_process().daemon:
-        reason = "this process is a pool's child, which may start none, so it evaluates alone"
-        warnings.warn(f"workers={workers} has no effect: {reason}.", InputWarning, stacklevel=5)
-        workers = 1
-    if workers == 1:
-        yield partial(vectorized_batch, fun, args) if vectorized else None
-        return
+    if options.vectorized and options.timeout:
+        raise InputError("timeout is for one point, and vectorized=True evaluates many in a call.")
+    if multiprocessing.current_process().daemon:
+        reason = "this process is a pool's child, which may start none"
+        if options.timeout:
+            raise InputError(f"timeout needs a process that it can end, and {reason}.")
+        if workers != 1:
+            _warn(f"workers={workers} has no effect: {reason}, so it evaluates alone.", 1)
+        return 0
+    if workers == -1:
+        from joblib import cpu_count  # Only here, as it slows the start.
 
-    with closing(Pool(fun, args, int(workers))) as pool:
-        yield partial(_mapped, pool.map, worker.evaluate, pool.size if is_timed else None)
+        return cpu_count()
+    return int(workers) if workers > 1 or options.timeout else 0
+
+
+def _refuse_timeout(options: Options, reason: str) -> None:
+    if options.timeout:
+        raise InputError(
+            f"timeout cannot be kept: {reason}, and nothing can end a thread. Give workers a "
+            f"number, {_OWN_LIMIT}."
+        )
+
+
+def _warn(message: str, depth: int = 0) -> None:
+    warnings.warn(message, InputWarning, stacklevel=6 + depth)
 
 
 def _mapped(

@@ -2,15 +2,18 @@
 
 import os
 import pickle
+import sys
+import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
+from multiprocessing.connection import Connection
 from numbers import Real
 from typing import Any
 
 from memopt.experiment.workers import prepare_worker
-
-_pickled: list[bytes] = []
+from memopt.objective.causes import Catch, cause_of
 
 
 class Answer(float):
@@ -18,18 +21,23 @@ class Answer(float):
 
     point: bytes
     evaluation: Any  # If the function has more outputs than its value.
+    cause: str  # If it has failed.
 
 
 class Bound:
     """An objective with its arguments, which can be pickled."""
 
-    def __init__(self, fun: Callable[..., Any], args: tuple[object, ...]) -> None:
-        self.fun, self.args, self.home = fun, args, os.getpid()
+    def __init__(self, fun: Callable[..., Any], args: tuple[object, ...], catch: Catch) -> None:
+        self.fun, self.args, self.catch, self.home = fun, args, catch, os.getpid()
 
     def __call__(self, x: Any) -> object:
         point = x.tobytes() if hasattr(x, "tobytes") else b""  # Before the function can change it.
         try:
             value = self.fun(x, *self.args)
+        except self.catch as error:
+            answer = Answer("nan")
+            answer.point, answer.cause = point, cause_of(error)
+            return answer
         except Exception as error:
             if os.getpid() == self.home or _can_travel(error):
                 raise
@@ -79,9 +87,10 @@ def _can_travel(value: object) -> bool:
     return True
 
 
-def call(objective: Callable[[Any], object], x: Any, ticket: str) -> object:
+def call(objective: Callable[[Any], object], x: Any, ticket: str) -> tuple[object, float]:
     """The ticket makes each call differ. Dask would answer equal ones once, even under noise."""
-    return objective(x)
+    start = time.perf_counter()
+    return objective(x), time.perf_counter() - start
 
 
 @lru_cache(maxsize=1)
@@ -89,11 +98,26 @@ def unpickled(objective: bytes) -> Callable[[Any], Any]:
     return pickle.loads(objective)
 
 
-def adopt(pickled: bytes) -> None:
-    prepare_worker()
-    _pickled.append(pickled)
+def serve(pipe: Connection, objective: bytes, is_apart: bool) -> None:
+    """A worker of our pool. If it `is_apart`, its programs are known by their process group."""
+    if is_apart and sys.platform != "win32":
+        os.setsid()
+    prepare_worker(leads_group=is_apart)
+    with suppress(EOFError, OSError):  # The call has ended.
+        pipe.send_bytes(_reply(lambda: bool(unpickled(objective))))
+        while True:
+            pipe.send_bytes(_reply(unpickled(objective), pipe.recv()))
 
 
-def evaluate(x: Any) -> Any:
-    """A failure to unpickle in `adopt` would end the process, and tell the caller nothing."""
-    return unpickled(_pickled[0])(x)
+def _reply(function: Callable[..., object], *args: object) -> bytes:
+    """What it returns or raises, and in that case the traceback."""
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps((function(*args), ""))
+    except BaseException as error:
+        sent = error if isinstance(error, Packed) or _can_travel(error) else Packed(error)
+        return cloudpickle.dumps((sent, traceback.format_exc()))
+    finally:
+        with suppress(Exception):  # It will be killed, and what it has printed must not be lost.
+            sys.stdout.flush()

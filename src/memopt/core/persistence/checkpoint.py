@@ -1,15 +1,21 @@
 """A run's checkpoint: a snapshot from between two steps, and a log of the values since.
 
 The file has a line of JSON with the format and a checksum, another with the rest, then numbers.
+Further entries of the log may be appended to that, each piece with a checksum of its own.
 """
 
 import hashlib
 import json
+import os
+import struct
 import time
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from memopt import __version__
 from memopt.core.errors import InputError
@@ -29,6 +35,7 @@ READERS: dict[int, Callable[[dict[str, Any], bytes], tuple[SavedLog, Frozen]]] =
         (about["snapshot"], numbers[about["log_bytes"] :]),
     )
 }
+_PIECE = struct.Struct("<IId")  # Its checksum, its length, and the seconds spent.
 _DAMAGE = ValueError, TypeError, LookupError
 
 
@@ -51,6 +58,7 @@ class Checkpoint:
         self.checks_objective = True  # Whether it may be called again at a saved point.
         self.log, self.seconds = SavedLog().open(), 0.0
         self._snapshot: Frozen = None, b""
+        self._written: int | None = None  # Bytes of the log, once this object has written it.
         self._born = search_clock()
         self._saved, self._pause = self._born, shortest_pause
         if path.exists():
@@ -83,8 +91,22 @@ class Checkpoint:
         about |= {"seconds": max(seconds, self.seconds), "log": log, "log_bytes": len(logged)}
         body = b"".join([json.dumps(about).encode(), b"\n", logged, numbers])
         head = {"memopt": "checkpoint", "format": FORMAT, "version": __version__}
-        head["sha256"] = hashlib.sha256(body).hexdigest()
+        head |= {"sha256": hashlib.sha256(body).hexdigest(), "bytes": len(body)}
         replace_file(self.path, json.dumps(head).encode() + b"\n" + body, durably)
+        self._written = len(self.log.entries)
+
+    def append(self, seconds: float, durably: bool = False) -> None:
+        """The log's latest entries, in a time that does not grow with the file."""
+        if self._written is None or not self.path.exists():
+            self.write(seconds, durably)
+            return
+        entries = self.log.entries[self._written :]
+        with self.path.open("ab") as file:
+            file.write(_PIECE.pack(zlib.crc32(entries), len(entries), seconds) + entries)
+            if durably:
+                file.flush()
+                os.fsync(file.fileno())
+        self._written += len(entries)
 
     def refusal(self, reason: str) -> InputError:
         return InputError(
@@ -106,7 +128,8 @@ class Checkpoint:
                     f"has format {head.get('format')}, of memopt {head.get('version')}, "
                     f"and memopt {__version__} reads formats up to {FORMAT}"
                 )
-            body = file.read()
+            rest, size = file.read(), head.get("bytes")
+        body, appended = (rest[:size], rest[size:]) if isinstance(size, int) else (rest, b"")
         if head.get("sha256") != hashlib.sha256(body).hexdigest():
             raise self.refusal("is damaged")
         text, _, numbers = body.partition(b"\n")
@@ -120,6 +143,9 @@ class Checkpoint:
                 )
         self.notes, self.seconds = about["notes"], about["seconds"]
         log, self._snapshot = self._rebuilt(READERS[head["format"]], about, numbers)
+        if pieces := list(_pieces(appended)):
+            entries = b"".join([log.entries.tobytes(), *(piece for piece, _ in pieces)])
+            log.entries, self.seconds = np.frombuffer(entries, np.uint8), pieces[-1][1]
         self.log = log.open()
 
     def _rebuilt(self, rebuild: Callable[..., Any], *parts: object) -> Any:
@@ -127,6 +153,16 @@ class Checkpoint:
             return rebuild(*parts)
         except _DAMAGE as cause:
             raise self.refusal(f"holds a state that cannot be rebuilt ({cause})") from None
+
+
+def _pieces(appended: bytes) -> Iterator[tuple[bytes, float]]:
+    """A kill may have left part of the last."""
+    end = 0
+    while (start := end + _PIECE.size) <= len(appended):
+        checksum, length, seconds = _PIECE.unpack_from(appended, end)
+        if zlib.crc32(entries := appended[start : (end := start + length)]) != checksum:
+            return
+        yield entries, seconds
 
 
 def peek(path: Path) -> dict[str, Any] | None:

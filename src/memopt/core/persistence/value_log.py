@@ -17,6 +17,7 @@ from memopt.core.arrays import Array
 from memopt.core.evaluation import Evaluates, Evaluation, Outputs
 
 OBJECTIVE, PROBE = -1, -2  # In the search, and after it. A constraint goes by its number.
+BEGUN = -9  # No value, but a point of an asynchronous search that has gone to a worker.
 # Beyond this size, a digest stands for the point, and residuals and constraints are left out.
 MOST_BYTES = 2**26
 SAMPLES = 4
@@ -75,7 +76,12 @@ class ValueLog:
             self.end_replay()
         if numbers is None or (wanted and numbers.size == 1 and math.isfinite(numbers[0])):
             return None
-        return Evaluation(float(numbers[0]), numbers[1:].copy() if numbers.size > 1 else None)
+        residuals = numbers[1:].copy() if numbers.size > 1 else None
+        return Evaluation(float(numbers[0]), residuals, is_logged=True)
+
+    def take_points(self, function: int) -> list[bytes]:
+        keys = [key for key in self.waiting if key[0] == function]
+        return [key[2] for key in keys for _ in self.waiting.pop(key)]
 
     def end_replay(self) -> None:
         """The run has caught up, or has gone another way."""

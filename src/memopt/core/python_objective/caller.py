@@ -11,6 +11,7 @@ from memopt.core.arrays import Array
 from memopt.core.evaluation import Evaluates, Evaluation, Outputs
 from memopt.core.meter import Meter
 from memopt.core.python_objective.bridge import REPEAT, VIOLATED, PythonBridge
+from memopt.core.values import INFEASIBLE
 
 LARGEST_BATCH, LARGEST_BUFFER = 1024, 2**20
 
@@ -21,6 +22,9 @@ class Wrappers(Protocol):
     outermost: Evaluates  # It takes points of the search.
     probed: Evaluates  # It takes the user's points, and so does
     called: Evaluates  # the function itself.
+
+    def close(self) -> None:
+        """The search has ended."""
 
     def save(self) -> dict[str, Any]: ...
 
@@ -37,7 +41,7 @@ class PythonObjective(Protocol):
 
     def begin(self, meter: Meter) -> None: ...
 
-    def wrappers(self, meter: Meter, sign: float) -> Wrappers: ...
+    def wrappers(self, run: Any, sign: float) -> Wrappers: ...
 
 
 class PythonCaller:
@@ -46,6 +50,7 @@ class PythonCaller:
         self.watch: Callable[[], None] | None = None  # After each value.
         self._target = float(meter.tally["target"])
         self._wanted: Outputs = ()
+        self._gives_up = False
         self._kept: list[Evaluation] | None = None
         size = max(1, min(LARGEST_BATCH, LARGEST_BUFFER // x.size))
         buffers = np.empty((size, x.size), x.dtype), np.empty(size), np.zeros(size, np.int8)
@@ -54,7 +59,7 @@ class PythonCaller:
         self.wrap()
 
     def wrap(self) -> None:
-        """Again when the meter has been given a log."""
+        """Again when the run has been given a log, or rounds."""
         self.wrappers = self.objective.wrappers(self.meter, self.sign)
 
     @contextmanager
@@ -69,9 +74,17 @@ class PythonCaller:
 
     def probe(self, x: Array) -> Evaluation:
         """A call at one of the user's points, after the search, whose best it leaves alone."""
-        self.meter.count("probes")
-        (evaluation,) = self.wrappers.probed.evaluate(x[None].copy(), self.objective.outputs)
-        return evaluation
+        return self.probe_some(x[None])[0]
+
+    def probe_some(self, xs: Array) -> list[Evaluation]:
+        """As one batch, of one or more of the first."""
+        evaluations = []
+        for evaluation in self.wrappers.probed.evaluate(xs.copy(), self.objective.outputs):
+            self.meter.count("probes")
+            if not math.isfinite(evaluation.value):
+                self.meter.failures.note(evaluation)
+            evaluations.append(evaluation)
+        return evaluations
 
     def __call__(self, count: int) -> int:
         meter, (_, points, values, sources, _), done = self.meter, self.bridge, 0
@@ -85,7 +98,9 @@ class PythonCaller:
                     sources[done] = REPEAT if evaluation.is_repeat else VIOLATED
                 done += 1
                 is_over = not is_plain and self._mind(evaluation, is_lazy or done == 1)
-                if (is_over or -math.inf < sign * value <= target) and is_lazy:
+                if not target < sign * value < math.inf:
+                    is_over |= math.isfinite(value) or self._has_failed(evaluation, done)
+                if is_over and is_lazy:
                     break
         except BaseException as error:  # It waits until the batch's earlier values are counted.
             # A generator wraps a StopIteration, which is the user's own exception all the same.
@@ -95,7 +110,22 @@ class PythonCaller:
             if done < count:
                 values[done] = math.nan
                 done += 1
+        if self._gives_up:
+            self._gives_up = False
+            if not self._has_value(done):
+                meter.close()
         return done
+
+    def _has_failed(self, evaluation: Evaluation, done: int) -> bool:
+        """Note a failure, and say whether the run gives up."""
+        meter = self.meter
+        meter.failures.note(evaluation)
+        self._gives_up = meter.is_in_vain() and not self._has_value(done)
+        return self._gives_up
+
+    def _has_value(self, done: int) -> bool:
+        """Among the batch's first values, which have not been counted yet."""
+        return bool((abs(self.bridge.values[:done]) < INFEASIBLE).any())
 
     def _mind(self, evaluation: Evaluation, is_new_round: bool) -> bool:
         """Says whether the search must stop."""

@@ -21,12 +21,13 @@ from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.optima import neighbour_tree
 from memopt.schemes.common.seeding import uniform_sample
-from memopt.schemes.denoise.estimates import Estimate, estimate
+from memopt.schemes.denoise.estimates import Estimate, estimate, estimate_all
 from memopt.schemes.denoise.refinement import Refinement
 from memopt.schemes.denoise.sequential import SequentialSearch
 
 LONGEST_STEP, LOCAL_STEP = 0.2, 0.03  # Shares of the box: for the best minimum, and among many.
 FEWEST_CALLS = 2  # Of one estimate.
+LAST_ROUNDS = 3  # Under a batch size: one that the refinement overruns, and two for estimates.
 SURVEY_SHARE, LARGEST_SURVEY = 0.2, 5000
 FEWEST_PER_VARIABLE = 300  # Evaluations for refining one of many minima.
 SMOOTHING = 10  # A surveyed point's value is the mean of so many neighbours'.
@@ -121,7 +122,7 @@ class Denoise:
                 self._choose_starts(run, state, planned)
         elif state.refinement is None:
             state.begun, state.until = progress, progress + (1 - progress) / len(state.starts)
-            with run.reserving(1 - self._last_moment(state, planned)):
+            with run.reserving(1 - self._last_moment(run, state, planned)):
                 state.refinement = self._begin(run, state.starts.pop())
         elif not self._refine(run, state, state.refinement, progress, planned):
             self._conclude(run, state, state.refinement, int((state.until - progress) * planned))
@@ -155,16 +156,17 @@ class Denoise:
         room = int((1 - self.lead - SURVEY_SHARE) * planned / FEWEST_PER_VARIABLE / box.lower.size)
         state.starts[:0], state.skipped = xs[leaders[:room][::-1]], max(0, leaders.size - room)
 
-    def _last_moment(self, state: NoiseState, planned: float) -> float:
+    def _last_moment(self, run: Run, state: NoiseState, planned: float) -> float:
         share = self.estimate_share * (state.until - state.begun) / (1 - self.lead)
         share = share * (4 if self.all_minima else 1)  # Telling minima apart takes calls too.
-        return max(0.0, state.until - max(share, min(0.5, 12 * FEWEST_CALLS / planned)))
+        fewest = max(12 * FEWEST_CALLS, LAST_ROUNDS * run.batch_size)
+        return max(0.0, state.until - max(share, min(0.5, fewest / planned)))
 
     def _refine(
         self, run: Run, state: NoiseState, refinement: Refining, progress: float, planned: float
     ) -> bool:
         """A generation. False once it is time for the estimate."""
-        last = self._last_moment(state, planned)
+        last = self._last_moment(run, state, planned)
         with run.reserving(1 - last):
             if not run.finished:
                 refinement.generation(run, self.refiner, (last - progress) * planned)
@@ -175,9 +177,7 @@ class Denoise:
         run.suspend_patience()
         calls = max(FEWEST_CALLS, calls // (4 if self.all_minima else 2))
         candidates = refinement.candidates(run)
-        chosen, *rivals = (
-            estimate(run, x, max(FEWEST_CALLS, calls // len(candidates))) for x in candidates
-        )
+        chosen, *rivals = estimate_all(run, candidates, max(FEWEST_CALLS, calls // len(candidates)))
         for rival in rivals:
             chosen = rival if rival.beats(chosen) else chosen
         found = estimate(run, chosen.x, calls)

@@ -29,13 +29,23 @@ class Estimate:
 
 def estimate(run: Run, x: Array, calls: int) -> Estimate:
     """From fresh calls. A point that mostly fails has no value."""
+    return estimate_all(run, [x], calls)[0]
+
+
+def estimate_all(run: Run, xs: list[Array], calls: int) -> list[Estimate]:
+    """As one batch, with no other points but those that must fill its last round."""
     before = run.evaluations
-    xs, fs = np.tile(x, (calls, 1)), np.full(calls, math.inf)
-    if isinstance(run.encoding, Real):
-        fs = sample_at(run, xs)[1]
-    else:
-        evaluate(run, xs, fs)
+    points, fs = np.repeat(xs, calls, axis=0), np.full(len(xs) * calls, math.inf)
+    with run.sparing():
+        if isinstance(run.encoding, Real):
+            fs = sample_at(run, points)[1]
+        else:
+            evaluate(run, points, fs)
     fs = fs[: run.evaluations - before]
+    return [_mean(x, fs[k * calls : (k + 1) * calls]) for k, x in enumerate(xs)]
+
+
+def _mean(x: Array, fs: Array) -> Estimate:
     if 2 * (sound := fs[is_feasible(fs)]).size <= fs.size:
         return Estimate(x, math.inf, math.inf)
     error = sound.std(ddof=1) / math.sqrt(sound.size) if sound.size > 1 else math.inf
