@@ -38,6 +38,7 @@ nav:
       - Bring a tour problem: tutorial_tour.md
   - Solve a problem:
       - Your own function: python.md
+      - Slow functions: slow_functions.md
       - Fitting a model: fitting.md
       - Kinds of problem: problem_kinds.md
       - Solutions that differ: distinct.md
