@@ -39,6 +39,7 @@ nav:
   - Solve a problem:
       - Your own function: python.md
       - Slow functions: slow_functions.md
+      - Names, orders and subsets: variables.md
       - Fitting a model: fitting.md
       - Kinds of problem: problem_kinds.md
       - Solutions that differ: distinct.md

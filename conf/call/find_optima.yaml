@@ -1,13 +1,17 @@
 # What memopt.find_optima runs.
 algo:
+  - {when: {real: false}, use: [algo=sma]}
   - {when: {variables_above: 300}, use: [algo=peaks_large]}
   - {when: {plain_box: true, variables_up_to: 3}, use: [algo=peaks]}
   # With fewer evaluations, peaks is slow to reach the best value.
   - {when: {plain_box: true, evaluations_per_variable_from: 5000}, use: [algo=peaks]}
   - {use: [algo=auto]}
+operators:
+  - {when: {real: false}, use: [operators=moves]}
 finish:
   - {when: {noisy: true}, use: [finish=denoise, finish.all_minima=true]}
   - {when: {listable: true}, use: [finish=exhaustive]}
+  - {when: {real: false}, use: [finish=distinct]}
   - {when: {variables_above: 300}, use: [finish=all_minima_large]}
   - {use: [finish=all_minima]}
 gradient:  # Under constraints, sqp takes it too.

@@ -3,6 +3,7 @@ defaults:
   - minimize
   - _self_
 algo:
+  - {when: {real: false}, use: [algo=sma]}
   - {when: {variables_above: 300}, use: [algo=portfolio_large]}
   - {use: [algo=auto]}
 descent:

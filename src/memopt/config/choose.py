@@ -7,7 +7,7 @@ from typing import Any
 
 from memopt.config import catalogue
 from memopt.config.overrides import key_of
-from memopt.core.encodings import Real, name_of
+from memopt.core.encodings import Real
 from memopt.core.errors import InputError, suggest
 from memopt.core.evaluation import GRADIENT
 from memopt.core.problem import Problem
@@ -48,7 +48,7 @@ def traits_of(
         most = min(evaluations, MOST_POINTS, capacity(objective.space.lower.nbytes))
         is_listable = 1 < objective.variables.count() <= most
     return {
-        "encoding": name_of(box),
+        "real": isinstance(box, Real),  # Or it has moves, as orders, subsets and bits have.
         "variables": variables,
         "evaluations_per_variable": evaluations / variables,
         "batch_size": batch_size,

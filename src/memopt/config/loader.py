@@ -86,10 +86,17 @@ def _put_stand_ins(
 def _choices_of_table(config: DictConfig, overrides: list[str]) -> list[str]:
     if "call" in config:
         table: Any = OmegaConf.to_container(config.call)
-    elif OmegaConf.select(config, "problem.noisy") is True and not config.get("finish"):
-        table = {"finish": table_of("minimize")["finish"]}
-    else:
-        return []
+    else:  # Whatever the algorithm, noise needs its finish, and declared variables their operators.
+        bounds = OmegaConf.select(config, "problem.bounds", throw_on_resolution_failure=False)
+        needs = {
+            "finish": OmegaConf.select(config, "problem.noisy") is True,
+            "operators": isinstance(bounds, DictConfig | str),
+        }
+        headings = [
+            group for group, is_needed in needs.items() if is_needed and not config.get(group)
+        ]
+        if not (table := {group: table_of("minimize")[group] for group in headings}):
+            return []
     try:
         nodes: Any = {}
         for key in "problem", "budget":

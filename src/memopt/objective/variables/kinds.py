@@ -9,7 +9,12 @@ from typing import Any
 class Float:
     """A real number from `low` to `high`, both included.
 
-    With `log`, every order of magnitude is searched alike, and `low` must be above 0.
+    Parameters
+    ----------
+    low, high
+        None leaves a side open.
+    log
+        Whether every order of magnitude is searched alike. It needs finite bounds above 0.
 
     Examples
     --------
@@ -28,7 +33,10 @@ class Float:
 class Int:
     """A whole number from `low` to `high`, both included.
 
-    With `log`, every order of magnitude is searched alike, and `low` must be 1 or more.
+    Parameters
+    ----------
+    log
+        Whether every order of magnitude is searched alike. It needs finite bounds above 0.
 
     Examples
     --------
@@ -61,8 +69,12 @@ class Choice:
 class Permutation:
     """All the `items`, in some order.
 
-    For a count n, the function gets an integer array of 0 to n − 1, and for a sequence a list of
-    its items. If it is `cyclic`, as a round trip is, orders that differ by a rotation are one.
+    Parameters
+    ----------
+    items
+        For a count n, the function gets an integer array of 0 to n − 1, and for a sequence a list.
+    cyclic
+        Whether orders that differ by a rotation are one, as in a round trip.
 
     Examples
     --------
@@ -83,8 +95,12 @@ class Permutation:
 class Subset:
     """Some of the `items`, in their given order.
 
-    For a count n, the function gets an integer array of those chosen from 0 to n − 1, and for a
-    sequence a list. `size` is their number, a (least, most) pair, or None for any.
+    Parameters
+    ----------
+    items
+        For a count n, the function gets an integer array of them, and for a sequence a list.
+    size
+        Their number, a (least, most) pair, or None for any.
 
     Examples
     --------
