@@ -62,7 +62,7 @@ nav:
   - Measured results:
       - Scorecard: scorecard.md
       - auto: auto.md
-      - surrogate.md
+      - surrogate: surrogate.md
       - peaks: peaks.md
       - RMAwA: rma_archive.md
       - Continuous: continuous.md

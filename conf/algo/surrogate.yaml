@@ -6,6 +6,7 @@ defaults:
 scheme:
   _target_: memopt.schemes.Surrogate
   most_rounds: 200
+  awkward_share: 0.4
   proposer:
     _target_: memopt.schemes.ModelSearch
     design_per_variable: 1

@@ -2,6 +2,16 @@
 algo:
   - {when: {real: false}, use: [algo=sma]}
   - {when: {variables_above: 300}, use: [algo=portfolio_large]}  # It keeps no D × D matrix.
+  # A small budget suggests a slow function, for which a model pays. So do few, wide rounds.
+  - when:
+      <<: &modelled {real: true, variables_up_to: 50, gradient: false}
+      constrained: false
+      evaluations_per_variable_up_to: 100
+    use: [algo=surrogate]
+  - when: {<<: *modelled, batch_size_from: 4, evaluations_per_variable_up_to: 400}
+    use: [algo=surrogate]
+  - when: {<<: *modelled, batch_size_from: 16, evaluations_per_variable_up_to: 1000}
+    use: [algo=surrogate]
   - {use: [algo=auto]}
 operators:
   - {when: {real: false}, use: [operators=moves]}

@@ -125,7 +125,7 @@ def test_it_serves_inside_scipys_global_methods():
 )
 def test_each_kind_of_seed_repeats(make):
     ends = [
-        minimize(rosen, BOX, max_evals=9, **{name: make(n)}).fun
+        minimize(rosen, BOX, max_evals=9, **{name: make(n)}).func_vals.tolist()
         for name, n in [("seed", 1), ("rng", 1), ("rng", 2)]
     ]
     assert ends[0] == ends[1] != ends[2]

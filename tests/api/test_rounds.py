@@ -82,7 +82,7 @@ def breaking_at(limit):
 @pytest.mark.parametrize("options", [{}, {"constraints": BALL}])
 def test_resumed_rounds_equal_unbroken_ones(snapshots, options, tmp_path, monkeypatch):
     monkeypatch.setattr(Checkpoint, "is_due", lambda self, pauses=1: snapshots and pauses == 1)
-    options = options | {"max_evals": 900, "batch_size": 5}
+    options = options | {"max_evals": 900, "batch_size": 5, "algo": "auto"}
     whole = minimize(rosen, BOX, **options)
     with pytest.raises(ZeroDivisionError):
         minimize(breaking_at(703), BOX, checkpoint=tmp_path / "run", **options)

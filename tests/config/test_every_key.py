@@ -151,7 +151,8 @@ def test_every_key_changes_the_run_or_is_named_as_idle(composition):
 
     nodes = {name: job.config.get(name, {}) for name in ("scheme", "finish", *COMPONENT_GROUPS)}
     if words[0] == "algo=surrogate":  # Its other keys are auto's.
-        nodes = {"scheme": {key: nodes["scheme"][key] for key in ("proposer", "most_rounds")}}
+        own = "proposer", "most_rounds", "awkward_share"
+        nodes = {"scheme": {key: nodes["scheme"][key] for key in own}}
     silent = []
     for key, value in flatten(nodes).items():
         if key.endswith("_target_") or value is None:

@@ -17,6 +17,7 @@ from memopt.objective.variables.form import Form
 from memopt.objective.variables.vector import Vector
 
 CHOSEN, PASSED_OVER = 0.6, 0.3  # A step of one grain lifts any option above the chosen one.
+MODELLED_EVALUATIONS, MODELLED_AXES = 300, 50  # Up to these, a model in a box is the better search.
 
 
 class Logarithms:
@@ -188,11 +189,15 @@ class Structured(Declared, Genes):
 def declared(form: Form, x0: Any, evaluations: float = 0) -> Vector:
     fields = form.fields
     sizes = (f.upper - f.lower + 1 if f.is_whole else math.inf for f in fields)
-    if math.prod(sizes) <= evaluations:  # No scale matters if every point can be evaluated.
+    if (
+        is_listable := math.prod(sizes) <= evaluations
+    ):  # No scale matters if every point can be evaluated.
         for field in fields:
             field.is_log = False
     has_real = any(not field.is_whole and field.lower < field.upper for field in fields)
-    kinds = (Number, Category) if has_real else Number
+    axes = sum(f.upper + 1 if isinstance(f, Category) else 1 for f in fields)
+    is_modelled = 0 < evaluations <= MODELLED_EVALUATIONS and axes <= MODELLED_AXES
+    kinds = (Number, Category) if has_real or (is_modelled and not is_listable) else Number
     if all(isinstance(field, kinds) for field in fields):
         return Boxed(form, x0)
     return Structured(form, x0)

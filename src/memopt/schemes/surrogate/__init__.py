@@ -1,16 +1,19 @@
 """`surrogate`: the search for a small budget. docs/surrogate.md has its reasons and its results."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from memopt.core.parameters import Natural
+from memopt.core.parameters import Fraction, Natural
 from memopt.core.population import Population, Solution
 from memopt.core.run import Run
-from memopt.schemes.auto import Auto
+from memopt.schemes.auto import Auto, origins
 from memopt.schemes.auto.state import AutoState
 from memopt.schemes.common.seeding import sample_at
 from memopt.schemes.surrogate.proposer import ModelSearch, Samples
+
+FEWEST_LEFT = 10  # Evaluations for each variable, with which a descent can do anything.
 
 
 @dataclass(kw_only=True)
@@ -37,29 +40,41 @@ class Surrogate(Auto):
     proposer
         See `ModelSearch`. After the hand-over, it fills the workers that the others leave idle.
     most_rounds
-        The hand-over comes after so many rounds at the latest.
+        The hand-over comes after so many rounds, if enough is left for a descent.
+    awkward_share
+        It also comes after this share of the budget under constraints, or if the best point is far
+        smaller than the box. The model can neither follow a constraint nor search by magnitudes.
     """
 
     proposer: ModelSearch
     most_rounds: Natural
+    awkward_share: Fraction
 
     def start(self, run: Run) -> SurrogateState:
         population = Population.blank(run.encoding, 1)
         state = SurrogateState(population, samples=self.proposer.start(run))
         state.samples.design = np.vstack([run.guesses, state.samples.design])
         with run.proposing(self.proposer, state.samples):
-            self._round(run, state, max(run.batch_size, len(run.guesses)))
+            self._round(run, state, max(_own_points(run), len(run.guesses)))
         return state
 
     def step(self, run: Run, state: SurrogateState) -> None:  # type: ignore[override]
-        regions = state.samples.regions
-        has_converged = any(r.has_converged and r.f <= run.best for r in regions)
-        state.has_handed_over |= has_converged or state.rounds >= self.most_rounds
+        state.has_handed_over = state.has_handed_over or self._is_due(run, state)
         with run.proposing(self.proposer, state.samples):
             if state.has_handed_over:
                 super().step(run, state)
             else:
-                self._round(run, state, run.batch_size)
+                self._round(run, state, _own_points(run))
+
+    def _is_due(self, run: Run, state: SurrogateState) -> bool:
+        if any(region.has_converged and region.f <= run.best for region in state.samples.regions):
+            return True
+        left = (run.limits.get("evaluations", math.inf) - run.work) / run.encoding.lower.size
+        if left < FEWEST_LEFT:
+            return False
+        is_awkward = bool(run.region) or origins.is_zoomed(run)
+        is_late = is_awkward and run.steady_progress() >= self.awkward_share
+        return is_late or state.rounds >= self.most_rounds
 
     def _round(self, run: Run, state: SurrogateState, count: int) -> None:
         samples, charged, learnt = state.samples, run.charged, state.samples.learnt
@@ -71,3 +86,8 @@ class Surrogate(Auto):
         state.population.xs[0], state.population.fs[0] = run.evaluator.best_x, run.best
         state.rounds += 1
         state.evaluations += run.charged - charged
+
+
+def _own_points(run: Run) -> int:
+    """A scheme pays for its infeasible points. Those that fill its round are replaced for free."""
+    return 1 if run.region and run.filler else run.batch_size

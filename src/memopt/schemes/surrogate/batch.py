@@ -65,7 +65,7 @@ class ExpectedImprovement:
         is_open = is_safe if is_safe.sum() >= count else is_open
         sure = np.flatnonzero(is_open[: len(minima)]).tolist() if count > 1 else []
 
-        belief, chosen = _Belief(model, np.vstack([steps, pending, 0 * minima[0]])), list[int]()
+        belief, chosen = Belief(model, np.vstack([steps, pending, 0 * minima[0]])), list[int]()
         for row in range(len(pending)):
             belief.assume(len(steps) + row)
         while len(chosen) < count and is_open.any():
@@ -103,7 +103,7 @@ def _minimum(model: Posterior, frame: Frame, radius: float) -> Array:
     return lowest(model, step, max(radius, float(model.kernel.lengths(step))), lower, upper)
 
 
-class _Belief:
+class Belief:
     """The model at some steps, of which the last is the centre, as values are assumed there."""
 
     def __init__(self, model: Posterior, steps: Array) -> None:

@@ -45,19 +45,19 @@ class Kernel:
         return (self.axes * np.exp(power * self.logs)) @ self.axes.T
 
     def lengths(self, steps: Array) -> Array:
-        return np.linalg.norm(steps @ self.metric(), axis=-1)
+        return np.sqrt((steps @ self.axes) ** 2 @ np.exp(2 * self.logs))
 
 
 class Posterior:
     """Given the values at some steps from a centre. Its own are warped, which keeps their order."""
 
     def __init__(self, kernel: Kernel, steps: Array, fs: Array) -> None:
-        self.kernel, self.length = kernel, USUAL_LENGTH * math.exp(kernel.log_length)
+        self.kernel, self.rate = kernel, 5 / (USUAL_LENGTH * math.exp(kernel.log_length)) ** 2
         self.scaling = kernel.metric() / (math.sqrt(np.mean(kernel.lengths(steps) ** 2)) or 1)
         self.zs = zs = steps @ self.scaling
         self.norms, self.products = np.sum(zs**2, axis=1), zs @ zs.T
-        self.squares = self.norms[:, None] + self.norms - 2 * self.products
-        self.matern, self.slopes, _ = _matern(self.squares, self.length)
+        self.distances = self._distances(self.products, self.norms, self.norms)
+        self.matern = _matern(self.distances)
         matrix = self._sum(self.matern, self.products, self.norms, self.norms)
         diagonal, jitter, has_failed = matrix.diagonal().copy(), JITTER, True
         while has_failed:
@@ -87,8 +87,9 @@ class Posterior:
         """The mean's gradient and Hessian."""
         w, zs, alpha, z = self.kernel.weights, self.zs, self.alpha, step @ self.scaling
         gaps, identity = z - zs, np.eye(z.size)
-        _, slopes, bends = _matern(np.sum(gaps**2, axis=1), self.length)
-        slopes, bends = w[MATERN] * alpha * slopes, w[MATERN] * alpha * bends
+        distances = np.sqrt(self.rate * np.sum(gaps**2, axis=1))
+        slopes = w[MATERN] * alpha * self.rate * _matern_slope(distances)
+        bends = w[MATERN] * alpha * self.rate**2 / 12 * np.exp(-distances)
         hessian = (
             2 * w[QUADRATIC] * (zs.T * alpha) @ zs + 2 * w[BOWL] * alpha @ self.norms * identity
         )
@@ -98,13 +99,23 @@ class Posterior:
 
     def _between(self, a: Array, b: Array) -> Array:
         left, right, products = np.sum(a**2, axis=1), np.sum(b**2, axis=1), a @ b.T
-        matern = _matern(left[:, None] + right - 2 * products, self.length)[0]
-        return self._sum(matern, products, left, right)
+        return self._sum(_matern(self._distances(products, left, right)), products, left, right)
+
+    def _distances(self, products: Array, left: Array, right: Array) -> Array:
+        squares = products * (-2 * self.rate)
+        squares += self.rate * left[:, None]
+        squares += self.rate * right
+        return np.sqrt(np.abs(squares, out=squares), out=squares)
 
     def _sum(self, matern: Array, products: Array, left: Array, right: Array) -> Array:
         w = self.kernel.weights
-        polynomial = w[:NOISE].sum() + products * (w[LINEAR] + w[QUADRATIC] * products)
-        return w[MATERN] * matern + polynomial + np.outer(w[BOWL] * left, right)
+        total = w[QUADRATIC] * products
+        total += w[LINEAR]
+        total *= products
+        total += w[MATERN] * matern
+        total += w[BOWL] * left[:, None] * right
+        total += w[:NOISE].sum()
+        return total
 
 
 @dataclass(frozen=True)
@@ -119,7 +130,7 @@ class GaussianProcess:
     learning_rate
         The most by which one step up the likelihood changes a logarithm of the metric.
     most_steps
-        A fit takes one such step for each new point, up to so many.
+        A fit takes one such step for each point that it is to choose, up to so many.
     """
 
     spare_points: Count
@@ -132,12 +143,12 @@ class GaussianProcess:
         wanted = self.spare_points + self.points_per_term * (dim + 1) * (dim + 2) / 2
         return int(min(max(wanted, ROUNDS * batch_size), self.most_points))
 
-    def fit(self, kernel: Kernel, steps: Array, fs: Array, new: int) -> tuple[Posterior, Kernel]:
-        """Also the kernel for the next fit. So many of the points are `new` to this one."""
+    def fit(self, kernel: Kernel, steps: Array, fs: Array, count: int) -> tuple[Posterior, Kernel]:
+        """For the choice of so many points. Also returns the kernel for the next fit."""
         posterior = Posterior(kernel, steps, fs)
-        for _ in range(min(new, self.most_steps if kernel.logs.any() else FIRST_STEPS) - 1):
+        for _ in range((min(count, self.most_steps) if kernel.logs.any() else FIRST_STEPS) - 1):
             posterior = Posterior(self._improved(posterior), steps, fs)
-        return posterior, self._improved(posterior) if new else kernel
+        return posterior, self._improved(posterior)
 
     def _improved(self, fit: Posterior) -> Kernel:
         """One step up the marginal likelihood, whose derivative is ½ tr(excess · dK) (5.9)."""
@@ -146,18 +157,19 @@ class GaussianProcess:
         excess = np.outer(alpha, alpha) - inverse
 
         # Each weight moves by the ratio of its derivative's two parts, which are equal at the top.
-        terms = fit.matern, fit.products, fit.products**2, np.outer(norms, norms), np.eye(len(zs))
-        parts = np.array([(alpha @ term @ alpha, np.vdot(inverse, term)) for term in terms])
-        used, expected = (w * parts.T).clip(0) + WEIGHT_PRIOR
+        terms = fit.matern, fit.products, fit.products**2
+        parts = [(alpha @ term @ alpha, np.vdot(inverse, term)) for term in terms]
+        parts += [((alpha @ norms) ** 2, norms @ inverse @ norms), (alpha @ alpha, inverse.trace())]
+        used, expected = (w * np.transpose(parts)).clip(0) + WEIGHT_PRIOR
         weights = w * (used / expected).clip(0.1, 10) ** WEIGHT_RATE
         weights = (weights / weights[:NOISE].max()).clip(LEAST_WEIGHTS, 1)
 
-        pulls = w[MATERN] * excess * fit.slopes
-        by_length = -np.vdot(pulls, fit.squares) - LENGTH_PRIOR * kernel.log_length
+        pulls = w[MATERN] * fit.rate * excess * _matern_slope(fit.distances)
+        by_length = -np.vdot(pulls, fit.distances**2) / fit.rate - LENGTH_PRIOR * kernel.log_length
         log_length = np.clip(kernel.log_length + LENGTH_RATE * math.tanh(by_length / 4), -3, 3)
 
         by_products = excess * (w[LINEAR] + 2 * w[QUADRATIC] * fit.products) - 2 * pulls
-        by_norms = 2 * pulls.sum(axis=1) + 2 * w[BOWL] * excess @ norms
+        by_norms = 2 * pulls.sum(axis=1) + 2 * w[BOWL] * (excess @ norms)
         by_metric = zs.T @ (by_products @ zs + by_norms[:, None] * zs)
         return Kernel(*self._stretched(kernel, by_metric), weights, float(log_length))
 
@@ -175,13 +187,18 @@ class GaussianProcess:
         return axes, logs - logs.mean()
 
 
-def _matern(squares: Array, length: float) -> tuple[Array, Array, Array]:
-    """Matérn 5/2 of squared distances (4.17), and its first two derivatives by those."""
-    rate = 5 / length**2
-    r = np.sqrt(rate * np.maximum(squares, 0))
-    decay = np.exp(-r)
-    near = (1 + r) * decay
-    return near + r * r * decay / 3, -rate / 6 * near, rate**2 / 12 * decay
+def _matern(distances: Array) -> Array:
+    """Matérn 5/2 (4.17). Of distances in lengths over √5. Its slope is by their square."""
+    values = distances / 3  # Large temporary arrays would take longer than the sums.
+    values += 1
+    values *= distances
+    values += 1
+    values *= np.exp(-distances)
+    return values
+
+
+def _matern_slope(distances: Array) -> Array:
+    return (1 + distances) * np.exp(-distances) / -6
 
 
 def _warps(fs: Array) -> tuple[Array, Array]:

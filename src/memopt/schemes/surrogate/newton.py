@@ -6,7 +6,7 @@ from scipy.linalg import eigh
 from memopt.core.arrays import Array
 from memopt.schemes.surrogate.model import Posterior
 
-MOST_STEPS, TOLERANCE = 5, 0.01
+MOST_STEPS, TOLERANCE = 4, 0.03
 DAMPINGS = np.append(1e-9, 2.0 ** np.arange(-8, 3))[:, None]  # At 1, a step is within the radius.
 
 

@@ -138,7 +138,7 @@ class ModelSearch:
             apart = gaps(state.xs)
             fs = np.where(apart > threshold, state.fs, math.inf)
             row = fs.argmin() if fs.min() < math.inf else (apart * np.isfinite(state.fs)).argmax()
-            kept.append(self.trust_region.begin(state.xs[row].copy(), float(state.fs[row])))
+            kept.append(self.trust_region.begin(run, state.xs[row].copy(), float(state.fs[row])))
         state.regions = kept
         return [region for region in kept if not region.has_converged][:wanted]
 
@@ -154,9 +154,9 @@ class ModelSearch:
         if not (rows := np.flatnonzero(has_value)[:size]).size:
             region.has_converged = True
             return state.xs[:0]
-        new, region.fitted = state.learnt - region.fitted, state.learnt
-        model, region.kernel = self.model.fit(region.kernel, steps[rows], fs[rows], new)
-        known = steps[: 4 * size], ~has_value[: 4 * size]
+        model, region.kernel = self.model.fit(region.kernel, steps[rows], fs[rows], count)
+        reach = rows[-1] + 1 if len(rows) == size else len(steps)
+        known = steps[:reach], ~has_value[:reach]
         waiting = frame.steps(pending)
         waiting = waiting[np.argsort(region.kernel.lengths(waiting))[:LARGEST_CHOICE]]
         chosen = self.batch.choose(model, region, frame, count, known, waiting)

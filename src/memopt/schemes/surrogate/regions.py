@@ -9,6 +9,7 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.parameters import Positive, Range, Share
 from memopt.core.run import Run
+from memopt.schemes.common.decades import own_scale
 from memopt.schemes.surrogate.model import Kernel
 
 LARGEST_RADIUS = 0.4
@@ -62,7 +63,6 @@ class Neighbourhood:
     f: float
     radius: float  # In the kernel's metric.
     kernel: Kernel
-    fitted: int = 0  # The points that had been learnt when its model was last fitted.
     tries: int = 0  # Since the radius was last set,
     longest_gain: float = 0.0  # and the longest of those steps that gained.
     to_minimum: float = math.inf  # The length of the step to the model's minimum.
@@ -91,8 +91,11 @@ class TrustRegion:
     least_radius: Share
     half_life: Positive
 
-    def begin(self, x: Array, f: float) -> Neighbourhood:
-        return Neighbourhood(x, f, self.first_radius * math.sqrt(x.size), Kernel.first(x.size))
+    def begin(self, run: Run, x: Array, f: float) -> Neighbourhood:
+        """A point that is far smaller than the box, as a guess may be, gives its own scale."""
+        scale = float(np.max(own_scale(run.encoding, x, together=True) / widths(run))) or 1
+        radius = self.first_radius * scale * math.sqrt(x.size)
+        return Neighbourhood(x, f, radius, Kernel.first(x.size))
 
     def resize(self, region: Neighbourhood) -> None:
         if not region.tries:
