@@ -65,6 +65,34 @@ class MoveCosts(Protocol):
         """The value after the move, less that of `x`, which stays as it is."""
 
 
+@component
+class Terms(NamedTuple):
+    """The features that a move adds to a solution or takes from it, for a linear model."""
+
+    keys: Array
+    amounts: Array
+    size: Array  # One number.
+
+    def add(self, key: int, amount: float) -> None:
+        self.keys[self.size[0]], self.amounts[self.size[0]] = key, amount
+        self.size[0] += 1
+
+
+@optional
+def views(encoding: Neighbourhood) -> tuple[int, int]:
+    """The ways to describe a move: so many whose features' worth drifts as the solution changes,
+    and then so many in which it lasts."""
+    return 1, 0
+
+
+@optional
+def describe_move(encoding: Neighbourhood, view: int, x: Array, move: Move, terms: Terms) -> None:
+    """Unless the encoding knows better, the move's genes lose their values."""
+    terms.add(move.i + x.size * int(x[move.i]), -1.0)
+    if move.j != move.i:
+        terms.add(move.j + x.size * int(x[move.j]), -1.0)
+
+
 @optional
 def knows_cost(objective: object, kind: int) -> bool:
     return False

@@ -1,6 +1,7 @@
 """The papers' loops. Each is plain Python that calls compiled phases."""
 
 from memopt.schemes.adaptive_de import Dade, MdePbx
+from memopt.schemes.adaptive_moves import AdaptiveMoves
 from memopt.schemes.all_minima import AllMinima
 from memopt.schemes.archive import Archive
 from memopt.schemes.auto import Auto
@@ -39,6 +40,7 @@ from memopt.schemes.surrogate.regions import TrustRegion
 from memopt.schemes.three_some import ThreeSome
 
 __all__ = [
+    "AdaptiveMoves",
     "AllMinima",
     "Archive",
     "Auto",

@@ -8,13 +8,14 @@ import numpy as np
 from memopt.core.arrays import Array, Rng, fill, hamming, pick, pick_other, signed
 from memopt.core.errors import InputError
 from memopt.core.jit.decorators import component, jit
-from memopt.encodings.moves import NO_MOVE, Move, pick_near
+from memopt.encodings.moves import NO_MOVE, Move, Terms, pick_near
 from memopt.encodings.permutation.recombination import (
     keep_edges,
     keep_positions,
     keep_precedence,
     locate,
 )
+from memopt.encodings.permutation.terms import describe_reversal, describe_rotation, describe_swap
 
 SWAP = 0  # The items at i < j change places.
 INSERTION = 1  # The item at i goes to j, and those between close up.
@@ -139,6 +140,19 @@ class Permutations(NamedTuple):
                 _reverse(x, i, i + int(move.amount) - 1)
                 _reverse(x, i + int(move.amount), j)
             _reverse(x, i, j)
+
+    def views(self) -> tuple[int, int]:
+        return 3, 2
+
+    def describe_move(self, view: int, x: Array, move: Move, terms: Terms) -> None:
+        i, j = min(move.i, move.j), max(move.i, move.j)
+        if move.kind == SWAP:
+            describe_swap(terms, view, x, self.cyclic, i, j)
+        elif move.kind == REVERSAL:
+            describe_reversal(terms, view, x, self.cyclic, i, j)
+        else:
+            ahead = int(move.amount) if move.kind == BLOCK else 1 if i == move.i else j - i
+            describe_rotation(terms, view, x, self.cyclic, i, i + ahead - 1, j)
 
     def count(self) -> float:  # type: ignore[override]
         free = self.size - self.cyclic
