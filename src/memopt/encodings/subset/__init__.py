@@ -88,12 +88,12 @@ class Subsets(NamedTuple):
         i = _pick_among(x, 0 if kind == ADD else 1, rng)
         if kind != EXCHANGE:
             return Move(kind, i, i, 0.0) if self.has_room_to(kind, x) else NO_MOVE
-        if i < 0 or _count(x, 0) == 0:
+        if i < 0 or x.size < 2:
             return NO_MOVE
         j = pick_near(x.size, i, reach, rng)
         if x[j]:
             j = _pick_among(x, 0, rng)
-        return Move(kind, i, j, 0.0)
+        return Move(kind, i, j, 0.0) if j >= 0 else NO_MOVE
 
     def apply_move(self, x: Array, move: Move) -> None:
         x[move.i] = 0
@@ -135,6 +135,10 @@ def _count(x: Array, bit: int) -> int:
 @jit
 def _pick_among(x: Array, bit: int, rng: Rng) -> int:
     """A random gene of this value, or -1."""
+    for _ in range(x.size // 4):  # Most often it is quicker to guess than to count.
+        i = pick(x.size, rng)
+        if x[i] == bit:
+            return i
     skipped = pick(_count(x, bit), rng)
     for i in range(x.size):
         skipped -= x[i] == bit

@@ -21,7 +21,7 @@ from memopt.schemes.common.climbing import improve
 from memopt.schemes.common.seeding import random_population
 
 STEPS, SHORTEST_STEP = 100, 10
-SWEEPS = 3  # The chain is at its hottest only if the budget covers a kind's moves so many times.
+SWEEPS = 2  # The chain is at its hottest only if the budget covers a kind's moves so many times.
 CLOSING, CLOSING_IF_REAL, LONGEST_DESCENT = 0.03, 0.25, 0.15  # Shares of the budget.
 
 
@@ -83,6 +83,7 @@ class AdaptiveMoves:
         closing = max(closing, CLOSING_IF_REAL if descent == math.inf else CLOSING)
         if progress >= 1 - closing and not state.is_closing:
             state.is_closing, state.chain.numbers["temperature"] = True, 0.0
+            state.chain.odds.revise(0.0)  # What paid while it was warm may not pay now.
             state.chain.go_to(best, 0)
 
         if state.is_closing and descent <= LONGEST_DESCENT and best.fs[0] < state.descended:

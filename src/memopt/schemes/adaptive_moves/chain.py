@@ -18,6 +18,8 @@ REACHES = (1.0, 0.35, 0.08)  # Of the variants.
 DOUBT = 1.3  # A prediction is blurred by so many of its usual errors.
 STEERING = 0.015  # Of the temperature's logarithm, in one evaluation.
 COLDEST = 0.03  # As a share of the latest gains.
+# A change of so many usual ones, or latest gains, is a penalty. It is learnt as three usual ones.
+WALL, WALL_IN_GAINS = 100, 10_000
 MOST_REPEATS = 20  # In a row. The next is evaluated all the same, so that every run ends.
 REVISION = 8  # Evaluations between two revisions of the odds.
 KNOWN = 2**15  # Solutions whose values are kept.
@@ -170,7 +172,13 @@ def _learn(
     kind, variant = choice
     if not move.exists():
         return
-    if encoding.move_table(kind)[0]:
+    usual, gain = chain.numbers["usual_change"], chain.numbers["gain"]
+    wall = min(WALL * usual or math.inf, WALL_IN_GAINS * gain or math.inf)
+    is_listed = encoding.move_table(kind)[0] > 0
+    if is_listed and abs(change) >= wall:
+        chain.model.learn(encoding, chain.x, move, math.copysign(3 * min(usual, wall), change))
+        return
+    if is_listed:
         chain.model.learn(encoding, chain.x, move, change)
     elif variant:  # About a third of the steps should succeed. Below rounding, it begins again.
         reach = chain.reaches[kind] * (1.5 if is_taken and change else 0.8)

@@ -16,7 +16,7 @@ from memopt.encodings.moves import Move, Neighbourhood, Terms, describe_move, vi
 MOST_WEIGHTS, MOST_TERMS, LENGTHS = 2**17, 32, 12
 DRIFTING_NOISE, LASTING_NOISE = 0.7, 0.1  # The variance that a view cannot explain.
 DRIFT = 1.0  # A drifting weight is halved once so many moves for each gene have been made.
-OUTLIER = 4  # An error counts as at most so many usual ones, which tames penalties.
+OUTLIER = 4  # An error counts as at most so many usual ones.
 FEWEST, MEMORY, VIEW_MEMORY = 3, 30, 100  # In moves.
 _WEIGHT = np.dtype([(name, float) for name in ("mean", "certainty", "time")])
 _GROUP = np.dtype([(name, float) for name in ("count", "bias", "spread")])
@@ -83,13 +83,12 @@ class Model(NamedTuple):
         return total + group["bias"], group["spread"] * math.sqrt(variance)
 
     def learn(self, encoding: Neighbourhood, x: Array, move: Move, change: float) -> None:
-        """The change is infinite if the move left the feasible region."""
         for view in range(len(self.weights)):
             total, variance = self.sum_up(encoding, view, x, move)
             group = self.groups[view, move.kind, _length(move)]
             error = change - total - group["bias"]
             most = OUTLIER * group["spread"] * math.sqrt(variance)
-            if change == math.inf or (group["count"] >= FEWEST and most > 0):
+            if group["count"] >= FEWEST and most > 0:
                 error = max(-most, min(error, most))
             self.errors[move.kind, view] += (
                 abs(error) - self.errors[move.kind, view]

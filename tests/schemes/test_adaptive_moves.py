@@ -1,0 +1,150 @@
+"""The default for orders, subsets, bits and mixtures."""
+
+from itertools import combinations, permutations, product
+
+import numpy as np
+import pytest
+from support import Spy, job, problem_of, run_of
+
+from memopt.core import Bits, Budget, Permutations, Subsets
+from memopt.core.persistence.snapshot import freeze, thaw
+from memopt.core.search import solve
+from memopt.core.values import rank_of_violation
+from memopt.encodings.mixed import CATEGORY, INTEGER, ORDER, REAL, Block, Mixed
+from memopt.encodings.moves import Terms
+from memopt.encodings.permutation import INSERTION, REVERSAL, SWAP
+from memopt.encodings.permutation.terms import ARCS, EDGES
+
+RNG = np.random.default_rng(0)
+POINTS, WEIGHTS = RNG.random((30, 2)), RNG.integers(100, size=(30, 30)).astype(float)
+GAPS = np.linalg.norm(POINTS[:, None] - POINTS, axis=2)
+
+
+def scheme():
+    return job("algo=adaptive_moves").scheme
+
+
+def solved(function, encoding, evaluations, **fields):
+    spy = Spy(function)
+    problem = problem_of(spy, encoding=encoding, **fields)
+    return solve(scheme(), problem, Budget(evaluations), 0).best, spy
+
+
+def tour(x):
+    return GAPS[x, np.roll(x, 1)].sum()
+
+
+def assignment(x):
+    return (WEIGHTS * GAPS[x][:, x]).sum()
+
+
+def ranking(x):
+    return np.tril(WEIGHTS[x][:, x], -1).sum()
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_the_terms_of_a_move_are_the_links_that_it_makes_and_breaks(cyclic):
+    def links(x, view):
+        line = [*x, x[0]] if cyclic else [7, *x, 7]
+        pairs = np.c_[line[:-1], line[1:]]
+        return np.bincount((pairs if view == ARCS else np.sort(pairs)) @ [8, 1], minlength=64)
+
+    encoding, x = Permutations.of(7, cyclic), np.array([3, 0, 5, 1, 4, 2, 6])
+    for view, kind in set(product((EDGES, ARCS), range(4))) - {(ARCS, REVERSAL)}:
+        for cell in product(*map(range, encoding.move_table(kind))):
+            move, y = encoding.move_at(kind, x, *cell), x.copy()
+            if move.exists() and not (cyclic and abs(move.i - move.j) == 6):
+                terms = Terms(np.zeros(8, int), np.zeros(8), np.zeros(1, int))
+                encoding.describe_move(view, x, move, terms)
+                encoding.apply_move(y, move)
+                change = np.bincount(terms.keys, terms.amounts, minlength=64)
+                assert np.array_equal(change, links(y, view) - links(x, view))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("function", "kind"), [(tour, REVERSAL), (assignment, SWAP), (ranking, INSERTION)]
+)
+def test_it_learns_the_move_that_suits_the_function(function, kind):
+    run = run_of(problem_of(Spy(function), encoding=Permutations.of(30)), evaluations=3000)
+    state = scheme().start(run)
+    while run.evaluations < 1000:
+        scheme().step(run, state)
+    assert state.chain.odds.tries.reshape(4, -1).sum(axis=1).argmax() == kind
+
+
+def test_the_scale_and_the_offset_of_values_play_no_part():
+    _, plain = solved(ranking, Permutations.of(30), 200)
+    _, scaled = solved(lambda x: 2.0**-40 * (ranking(x) + 2**20), Permutations.of(30), 200)
+    assert np.array_equal(plain.points, scaled.points)
+
+
+@pytest.mark.slow
+def test_it_finds_the_best_of_a_small_space_and_most_solutions_are_new():
+    best, spy = solved(ranking, Permutations.of(8), 1500)
+    assert best.f == min(ranking(np.array(x)) for x in permutations(range(8)))
+    assert len(np.unique(spy.points, axis=0)) > len(spy.points) / 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("penalty", [lambda excess: 1e9 + excess, rank_of_violation])
+def test_it_fills_a_knapsack_under_a_penalty_or_a_constraint(penalty):
+    def loss(x):
+        excess = WEIGHTS[0, :16] @ x - 250
+        return penalty(excess) if excess > 0 else -WEIGHTS[1, :16] @ x
+
+    best, _ = solved(loss, Bits(16), 2000)
+    assert best.f == min(map(loss, Bits(16).listed(0, 2**16)))
+
+
+@pytest.mark.slow
+def test_it_crosses_plateaus():
+    best, _ = solved(lambda x: -x.reshape(-1, 3).all(axis=1).sum(), Bits(30), 3000)
+    assert best.f == -10
+
+
+@pytest.mark.slow
+def test_its_answer_is_a_local_minimum():
+    def function(x):
+        return x @ (WEIGHTS - 50) @ x
+
+    best, _ = solved(function, Subsets(30, 3, 3), 1500)
+    members = set(np.flatnonzero(best.x))
+    near = [c for c in combinations(range(30), 3) if len(members & set(c)) == 2]
+    assert best.f <= min(function(np.isin(range(30), c)) for c in near)
+
+
+@pytest.mark.slow
+def test_real_genes_of_a_mixture_reach_many_digits():
+    def function(x):
+        return (
+            ((x[:2] - [0.3, -2]) ** 2).sum()
+            + abs(x[2] - 37)
+            + (x[3] != 2)
+            + ranking(x[4:].astype(int))
+        )
+
+    blocks = [Block(REAL, 2, -5, 5), Block(INTEGER, 1, 0, 99), Block(CATEGORY, 1, 0, 4)]
+    best, _ = solved(function, Mixed.of([*blocks, Block(ORDER, 4)]), 4000)
+    assert best.x[:4] == pytest.approx([0.3, -2, 37, 2], abs=1e-5)
+
+
+def test_it_starts_from_the_best_guess():
+    guesses = np.array([np.ones(40), np.zeros(40)], np.int8)
+    _, spy = solved(np.sum, Bits(40), 30, start=guesses)
+    assert np.median(spy.values[2:]) <= 4
+
+
+def test_a_snapshot_goes_on_as_the_run_does():
+    problem = problem_of(Spy(tour), encoding=Permutations.of(30, cyclic=True), evaluations=150)
+    first, second = run_of(problem), run_of(problem)
+    state = scheme().start(first)
+    while first.evaluations < 70:
+        scheme().step(first, state)
+    saved, copied = thaw(*freeze((first.save(), state)))
+    second.restore(saved)
+    for run, own in (first, state), (second, copied):
+        while not run.finished:
+            scheme().step(run, own)
+    assert np.array_equal(state.chain.x, copied.chain.x)
+    assert first.rng.random() == second.rng.random()
