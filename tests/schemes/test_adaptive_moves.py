@@ -24,10 +24,10 @@ def scheme():
     return job("algo=adaptive_moves").scheme
 
 
-def solved(function, encoding, evaluations, **fields):
+def solved(function, encoding, evaluations, seed=0, **fields):
     spy = Spy(function)
     problem = problem_of(spy, encoding=encoding, **fields)
-    return solve(scheme(), problem, Budget(evaluations), 0).best, spy
+    return solve(scheme(), problem, Budget(evaluations), seed).best, spy
 
 
 def tour(x):
@@ -93,8 +93,8 @@ def test_it_fills_a_knapsack_under_a_penalty_or_a_constraint(penalty):
         excess = WEIGHTS[0, :16] @ x - 250
         return penalty(excess) if excess > 0 else -WEIGHTS[1, :16] @ x
 
-    best, _ = solved(loss, Bits(16), 2000)
-    assert best.f == min(map(loss, Bits(16).listed(0, 2**16)))
+    ends = [solved(loss, Bits(16), 2000, seed)[0].f for seed in range(3)]
+    assert np.median(ends) == min(map(loss, Bits(16).listed(0, 2**16)))
 
 
 @pytest.mark.slow

@@ -68,7 +68,7 @@ class AdaptiveMoves:
     def start(self, run: Run) -> AnnealingState:
         best, encoding = random_population(run, 1), _with_moves(run.encoding)
         moves = _count_moves(encoding, best.xs[0], run.rng)
-        chain = Chain.of(encoding, isinstance(encoding, Permutations), np.isfinite(moves).all())
+        chain = Chain.of(encoding, isinstance(encoding, Permutations), math.isfinite(moves.sum()))
         chain.go_to(best, 0)
         return AnnealingState(best, encoding, chain, moves)
 
