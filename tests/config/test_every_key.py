@@ -32,7 +32,8 @@ SWAPS = {
     "replacement=deterministic_crowding replacement=adaptive_generalized_crowding sizing=saw_tooth",
     "peaks": "finish=all_minima finish=denoise",
 }
-COMPOSITIONS = [f"algo={algo}" for algo in choices("algo")]
+COMPOSITIONS = [f"algo={algo}" for algo in choices("algo") if algo != "adaptive_moves"]
+COMPOSITIONS += ["algo=adaptive_moves problem=flowshop"]  # On real vectors alone it only descends.
 COMPOSITIONS += [f"algo={algo} {swap}" for algo, swaps in SWAPS.items() for swap in swaps.split()]
 COMPOSITIONS += ["algo=sma diversity.reactive=true"]
 COMPOSITIONS += ["algo=chc problem=packing problem.x=3 problem.y=3 problem.m=9"]
