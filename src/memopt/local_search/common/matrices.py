@@ -17,9 +17,9 @@ SizeFactor = Annotated[float, Range(0, 1000)]
 ParentDivisor = Annotated[float, Range(1, 100)]
 
 
-def sizes(dim: int, size_factor: float, parent_divisor: float, multiple: int) -> tuple[int, int]:
+def sizes(dim: int, size_factor: float, parent_divisor: float, multiple: float) -> tuple[int, int]:
     """λ and μ, as in Lacroix's table II.7."""
-    offspring = (4 + int(size_factor * math.log(dim))) * multiple
+    offspring = round((4 + int(size_factor * math.log(dim))) * multiple)
     return offspring, max(1, int(offspring / parent_divisor))
 
 

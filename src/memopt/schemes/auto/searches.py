@@ -8,6 +8,8 @@ from typing import ClassVar, Literal, Protocol
 
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
+from memopt.local_search import Cmaes
+from memopt.local_search.common.matrices import sizes
 from memopt.schemes.auto import origins
 from memopt.schemes.auto.evolution import Evolution
 from memopt.schemes.auto.schedule import Plan, Turn
@@ -27,6 +29,7 @@ from memopt.schemes.shade import Shade
 
 # Turns grow with the run and its budget, so that a callback comes often and costs little.
 FIRST_TURN, LONGEST_TURN, FEWEST_TURNS = 40, 2000, 50
+TURN_ROUNDS = 8  # At least, under a batch size: the end of a turn cuts a generation in two.
 SWEEP = 10  # Evaluations for each variable. Less would not show whether the explorer pays.
 USUAL_BUDGET, LARGEST_FIRST = 80, 16  # The first population grows as √(evaluations / D / that).
 CLOSING_REACH = 0.02  # Of the last search around the best point, as a share of its scale.
@@ -41,7 +44,15 @@ class Search(Protocol):
 
 def _turn_length(run: Run, plan: Plan) -> int:
     length = max(FIRST_TURN + run.evaluations / FEWEST_TURNS, plan.budget / (8 * FEWEST_TURNS))
-    return int(min(length, LONGEST_TURN))
+    return max(int(min(length, LONGEST_TURN)), TURN_ROUNDS * run.batch_size)
+
+
+def _in_whole_rounds(run: Run, search: LocalSearch, multiple: int) -> float:
+    """A generation of CMA-ES takes no longer if it fills its last round."""
+    if run.batch_size == 1 or not isinstance(search, Cmaes):
+        return multiple
+    usual = sizes(run.encoding.lower.size, search.size_factor, search.parent_divisor, 1)[0]
+    return math.ceil(multiple * usual / run.batch_size) * run.batch_size / usual
 
 
 @dataclass(frozen=True)
@@ -85,7 +96,7 @@ class ChainSearch(ABC):
         self, run: Run, key: str, origin: origins.Origin, is_polish: bool = False, multiple: int = 1
     ) -> AutoChain:
         (x, f, reach, box), search = origin, self.local_searches[key]
-        climb = new_climb(box, search, multiple)
+        climb = new_climb(box, search, _in_whole_rounds(run, search, multiple))
         begin_at(run, search, climb, x, f, reach, box)
         return AutoChain(climb, f, box=box, key=key, is_polish=is_polish)
 

@@ -16,7 +16,7 @@ from memopt.core.run import Run
 from memopt.niching import NoNiching
 
 
-def new_climb(encoding: Encoding, local_search: Any, multiple: int = 1) -> Climb:
+def new_climb(encoding: Encoding, local_search: Any, multiple: float = 1) -> Climb:
     """With so many times the usual population, if the search has one."""
     if multiple > 1 and offers(local_search, RestartableSearch):
         return Climb.blank(encoding, local_search.allocate_larger(encoding, multiple))
