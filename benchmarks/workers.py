@@ -9,6 +9,7 @@ docs/slow_functions.md has the results.
 import math
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import cma
@@ -21,15 +22,16 @@ import memopt
 THREADS, MEAN_SECONDS, POINTS_EACH = 32, 1.0, 25
 DIM, ROUNDS, SIZES = 10, 300, (8, 32)
 SOLVED = 1e-8
+Function = Callable[[np.ndarray], float]
 
 
-def busy(algo="auto"):
+def busy(algo: str = "auto") -> None:
     """The share of the threads' time spent in the function: in all, and until the last start."""
     rng = np.random.default_rng(0)
     for mode in {"asynchronous": True}, {"batch_size": THREADS}:
         spans = []
 
-        def sleeping(x, spans=spans):
+        def sleeping(x: np.ndarray, spans: list[tuple[float, float]] = spans) -> float:
             start = time.perf_counter()
             time.sleep(MEAN_SECONDS * rng.uniform(0.1, 1.9))
             spans.append((start, time.perf_counter()))
@@ -48,18 +50,18 @@ def busy(algo="auto"):
         print(f"{mode}: busy {shares[0]:.0%}, {shares[1]:.0%} before the end; {result.fun:.3g}")
 
 
-def filled(problem, size, seed):
+def filled(problem: Function, size: int, seed: int) -> float:
     options = {"max_evals": size * ROUNDS, "seed": seed, "algo": "auto"}
     return memopt.minimize(problem, [(-5, 5)] * DIM, batch_size=size, **options).fun
 
 
-def unfilled(problem, size, seed):
+def unfilled(problem: Function, size: int, seed: int) -> float:
     """The best within as many rounds, with the budget that these allow, as a first run shows."""
 
-    def within_rounds(budget):
+    def within_rounds(budget: int) -> list[float]:
         rounds, values = 0, []
 
-        def counted(fun, xs):
+        def counted(fun: Function, xs: list[np.ndarray]) -> list[float]:
             nonlocal rounds
             found = list(map(fun, xs))
             values.extend(found[: max(0, ROUNDS - rounds) * size])
@@ -73,7 +75,7 @@ def unfilled(problem, size, seed):
     return min(within_rounds(len(within_rounds(size * ROUNDS))))
 
 
-def with_cma(problem, size, seed):
+def with_cma(problem: Function, size: int, seed: int) -> float:
     """A generation is a round. It starts again when it has converged."""
     rng, best, left = np.random.default_rng(seed), math.inf, ROUNDS
     while left:
@@ -87,7 +89,7 @@ def with_cma(problem, size, seed):
     return best
 
 
-def errors(method, size, instance):
+def errors(method: Callable[..., float], size: int, instance: int) -> np.ndarray:
     problems = [ioh.get_problem(number, instance, DIM) for number in range(1, 25)]
     gaps = [
         method(problem, size, seed) - problem.optimum.y for seed, problem in enumerate(problems)
@@ -95,7 +97,7 @@ def errors(method, size, instance):
     return np.maximum(gaps, SOLVED)
 
 
-def rounds(instance=1):
+def rounds(instance: str = "1") -> None:
     for size in SIZES:
         ours = errors(filled, size, int(instance))
         for rival in unfilled, with_cma:
