@@ -8,12 +8,13 @@ from itertools import count
 import numpy as np
 import pytest
 from scipy.optimize import NonlinearConstraint, rosen
-from support import Watched
+from support import Watched, job
 
 import memopt
 from memopt import AskTell, find_optima, least_squares, minimize
 from memopt.core import InputError, InputWarning
 from memopt.core.persistence.checkpoint import Checkpoint
+from memopt.core.search import solve
 
 BOX = [(-2, 2)] * 3
 BALL = NonlinearConstraint(lambda x: x @ x, 0, 1)
@@ -256,3 +257,24 @@ def test_a_bad_argument_is_refused_before_any_evaluation(arguments, advice):
 def test_one_worker_cannot_be_asynchronous():
     with pytest.warns(InputWarning, match="no effect with one worker"):
         minimize(rosen, BOX, max_evals=5, asynchronous=True)
+
+
+@pytest.mark.slow
+def test_rounds_of_permutations_are_full_and_repeat_no_tour():
+    def length(tour):
+        return abs(tour - np.roll(tour, 1)).sum()
+
+    space, rounds = memopt.Permutation(9, cyclic=True), Rounds()
+    result = minimize(length, space, max_evals=300, batch_size=8, workers=rounds)
+    assert rounds.sizes() == [8] * 37 + [4]
+    assert len({tuple(np.roll(tour, -tour.argmin())) for tour in result.x_iters}) == 300
+
+
+def test_the_command_line_works_in_the_same_rounds():
+    words = ["call=minimize", "problem=custom", "problem.objective=scipy.optimize.rosen"]
+    words += ["problem.bounds=[[-2,2],[-2,2],[-2,2]]", "budget.evaluations=25"]
+    composed = job(*words, "batch=rounds", "batch.size=5")
+    outcome = solve(composed.scheme, composed.problems[0], composed.budget, 0)
+    assert outcome.best.f == minimize(rosen, BOX, max_evals=25, batch_size=5).fun
+    with pytest.raises(InputError, match="plain Python"):
+        job("algo=auto", "problem=classic", "batch=rounds")
