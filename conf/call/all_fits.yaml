@@ -3,6 +3,6 @@ defaults:
   - find_optima
   - _self_
 algo:
-  - {when: {real: false}, use: [algo=sma]}
+  - {when: {real: false}, use: [algo=adaptive_moves]}
   - {when: {variables_above: 300}, use: [algo=peaks_large]}
   - {use: [algo=auto]}

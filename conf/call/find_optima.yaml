@@ -1,6 +1,6 @@
 # What memopt.find_optima runs.
 algo:
-  - {when: {real: false}, use: [algo=sma]}
+  - {when: {real: false}, use: [algo=adaptive_moves]}
   - {when: {variables_above: 300}, use: [algo=peaks_large]}
   - {when: {plain_box: true, variables_up_to: 3}, use: [algo=peaks]}
   # With fewer evaluations, peaks is slow to reach the best value.

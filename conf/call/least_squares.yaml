@@ -3,7 +3,7 @@ defaults:
   - minimize
   - _self_
 algo:
-  - {when: {real: false}, use: [algo=sma]}
+  - {when: {real: false}, use: [algo=adaptive_moves]}
   - {when: {variables_above: 300}, use: [algo=portfolio_large]}
   - {use: [algo=auto]}
 descent:

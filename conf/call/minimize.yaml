@@ -1,6 +1,6 @@
 # What memopt.minimize runs. Under each heading, the first row that fits gives its overrides.
 algo:
-  - {when: {real: false}, use: [algo=sma]}
+  - {when: {real: false}, use: [algo=adaptive_moves]}
   - {when: {variables_above: 300}, use: [algo=portfolio_large]}  # It keeps no D × D matrix.
   # A small budget suggests a slow function, for which a model pays. So do few, wide rounds.
   - when:

@@ -138,11 +138,11 @@ def test_missing_readings_are_left_out_but_no_failure_of_the_model_is(tmp_path):
         least_squares(gappy, BOX, nan_policy="raise")
 
 
-def test_missing_readings_are_named():
+def test_missing_readings_are_named_before_the_budget_is_spent():
     fit = least_squares(
         lambda p: np.where(np.arange(40) == 7, np.nan, misfit(p)), BOX, max_evals=900
     )
-    assert not fit.success
+    assert not fit.success and fit.nfev < 300
     assert (
         '[7] were NaN at every point: if readings are missing, give nan_policy="omit"'
         in fit.message
