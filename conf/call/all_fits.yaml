@@ -6,3 +6,5 @@ algo:
   - {when: {real: false}, use: [algo=adaptive_moves]}
   - {when: {variables_above: 300}, use: [algo=peaks_large]}
   - {use: [algo=auto]}
+gradient: []  # Levenberg-Marquardt takes a Jacobian as it is.
+gradient_finish: []

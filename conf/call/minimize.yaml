@@ -12,6 +12,7 @@ algo:
     use: [algo=surrogate]
   - when: {<<: *modelled, batch_size_from: 16, evaluations_per_variable_up_to: 1000}
     use: [algo=surrogate]
+  - {when: {gradient: true, constrained: false, noisy: false}, use: [algo=auto_hopping]}
   - {use: [algo=auto]}
 operators:
   - {when: {real: false}, use: [operators=moves]}

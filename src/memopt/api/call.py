@@ -81,7 +81,8 @@ class Call:
         options, release = self.options, self.release
         constraints = release.constraints(options.constraints, variables, options.vectorized)
         is_exact = release.compares_points and not options.noisy
-        jac = not release.table("minimize") and options.jac  # Earlier releases ignored it.
+        is_new = not release.table("minimize")  # Earlier releases ignored `jac` and rounding.
+        jac = is_new and options.jac
         parts = fun, options.arguments(), constraints, batch, is_exact, jac
         self.function: Function
         if options.is_fit:
@@ -100,6 +101,7 @@ class Call:
             options.x0,
             inline=not (needs_python or self.function.remembers),
             noisy=options.noisy,
+            may_round=is_new and bool(self.function.region or not options.is_fit),
             rechecked=is_exact and not self.function.remembers,
         )
         if options.all_optima and (usual := problem.budget.evaluations):

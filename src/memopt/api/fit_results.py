@@ -9,9 +9,10 @@ from scipy.optimize import OptimizeResult
 from memopt.api.call import Call
 from memopt.api.standard_errors import Errors, errors_at
 from memopt.core.arrays import Array
-from memopt.core.evaluation import RESIDUALS
+from memopt.core.evaluation import JACOBIAN, RESIDUALS
 from memopt.local_search.levenberg_marquardt import MOST_NUMBERS
 
+CHECK_STEP, AGREEMENT = 1e-6, 1e-3  # As shares of the bounds, and of one parameter's effect.
 GRACE_SECONDS = 0.5  # A quick model has its errors, though the search has used the time up.
 
 
@@ -37,6 +38,8 @@ def as_fit(call: Call, result: OptimizeResult) -> OptimizeResult:
             if call.checkpoint:
                 call.checkpoint.save(call.run.seconds)
     result.nfev, result.stderr = call.run.calls, np.sqrt(result.covariance.diagonal())
+    if "njev" in result:
+        result.njev = call.run.gradients.count
     result.message = " ".join(filter(None, [result.message, *doubts]))
     return result
 
@@ -93,7 +96,35 @@ class _Prober:
             raise _NoErrors("the function failed there")
         if max(now.size, x.size) * x.size > MOST_NUMBERS:
             raise _NoErrors(f"a matrix would have more than {MOST_NUMBERS:,} entries")
-        return errors_at(x, now, self._residuals, fit.variables, fit.loss)
+        if (own := self._own_jacobian(x, now)) is None:
+            return errors_at(x, now, self._residuals, fit.variables, fit.loss)
+        errors = errors_at(x, now, lambda near: now + own @ (near - x), fit.variables, fit.loss)
+        return errors._replace(jacobian=own)
+
+    def _own_jacobian(self, x: Array, now: Array) -> Array | None:
+        """The user's, if a move in which all its columns weigh alike does what it predicts.
+
+        Under constraints, only differences show whether one of them holds the fit.
+        """
+        fit, run = self.fit, self.run
+        if JACOBIAN not in fit.outputs or fit.region or run.gradients.mismatch or self._is_spent():
+            return None
+        run.count("probes")
+        (made,) = self.caller.wrappers.differentiated.evaluate(x[None].copy(), (JACOBIAN,))
+        if made.jacobian is None:
+            return None
+        scale, space = fit.variables.scale(x, 1.0), fit.space
+        own = np.where(scale > 0, made.jacobian, 0.0)
+        lengths = np.linalg.norm(own, axis=0)[scale > 0]
+        if not (np.isfinite(lengths).all() and lengths.all()):
+            return None
+        shares, move = np.random.default_rng(0).uniform(0.5, 1, lengths.size), np.zeros(x.size)
+        move[scale > 0] = CHECK_STEP * (lengths * scale[scale > 0]).min() * shares / lengths
+        near = x + np.where(x + move > space.upper, -move, move)
+        if (there := self._residuals(near)) is None:
+            return None
+        error = np.linalg.norm(there - now - own @ (near - x))
+        return own if error < AGREEMENT * (abs(move[scale > 0]) * lengths).min() else None
 
     def _residuals(self, xs: Array) -> list[Array | None]:
         found: list[Array | None] = []

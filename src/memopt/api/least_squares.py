@@ -8,7 +8,7 @@ from scipy.optimize import OptimizeResult
 
 from memopt.api.fit_bounds import as_pairs
 from memopt.api.optimize import search
-from memopt.api.options import BoundsLike, CatchLike, ConstraintsLike, Options, Path, Seed
+from memopt.api.options import BoundsLike, CatchLike, ConstraintsLike, Jac, Options, Path, Seed
 from memopt.api.parallel.batches import Workers
 from memopt.api.watching import Callback
 
@@ -25,6 +25,7 @@ def least_squares(
     within: float | None = None,
     x0: Any = None,
     y0: ArrayLike | None = None,
+    jac: Jac = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
@@ -78,6 +79,9 @@ def least_squares(
         With `all_optima`, keep only the fits whose cost is within so much of the best.
     x0
         A first guess, or one in each row.
+    jac
+        The residuals' Jacobian, dense or sparse, with a row for each residual: a function
+        ``jac(x, *args)``, or True if `fun` returns it after the residuals.
     max_evals
         The most points to try. The default is 10,000 for each parameter and a million at most, or
         with `all_optima` three times that.

@@ -14,7 +14,7 @@ from memopt.api.parallel.batches import Workers, batches
 from memopt.api.parallel.executor import size_of
 from memopt.api.watching import Callback
 from memopt.objective.gradient import with_jac
-from memopt.objective.residuals import SumOfSquares
+from memopt.objective.jacobian import fit_with_jac
 from memopt.objective.variables.form import Form, presented
 
 
@@ -286,10 +286,9 @@ def search(
     options = replace(options, vectorized=options.vectorized and workers == 1, rng=None)
     form = Form.of(bounds)
     fun = presented(fun, form, options.vectorized)
-    fun, jac = with_jac(fun, options.jac, options.arguments(), form, options.vectorized)
+    read = fit_with_jac if options.is_fit else with_jac
+    fun, jac = read(fun, options.jac, options.arguments(), form, options.vectorized)
     options = replace(options, jac=jac)
-    if options.is_fit and callable(fun):
-        fun = SumOfSquares(fun, options.vectorized)
     with batches(fun, workers, options) as batch:
         size = getattr(batch, "size", None) or size_of(getattr(workers, "__self__", None))
         return session.run(Call(fun, form or bounds, options, batch, size))

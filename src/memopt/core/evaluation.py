@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from memopt.core.arrays import Array
 
-RESIDUALS, GRADIENT = "residuals", "gradient"
+RESIDUALS, GRADIENT, JACOBIAN = "residuals", "gradient", "jacobian"
 Outputs: TypeAlias = tuple[str, ...]  # Names of outputs beside the value.
 
 
@@ -15,6 +15,7 @@ class Evaluation:
     value: float
     residuals: Array | None = None
     gradient: Array | None = None  # Along the user's variables.
+    jacobian: Any = None  # Of the residuals. A search gets a dense one.
     violation: float = 0.0  # Above 0, the function was not called, and `value` is only a rank.
     is_repeat: bool = False  # It was known, and costs nothing.
     is_logged: bool = False  # It comes from a checkpoint.

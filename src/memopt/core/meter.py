@@ -31,14 +31,16 @@ _COUNTS = (
     "offspring",
     "ls_iterations",
     "rechecks",
+    "rounding",  # Whether descents have judged if the function rounds its values or its inputs.
     "gains",  # Rows in the log.
     "last_gain",  # What had been charged by then.
 )
 _LIMITS = "max_evaluations", "max_charged", "max_generations", "max_crossovers", "patience"
 _TALLY = np.dtype(
     [(name, np.int64) for name in _COUNTS + _LIMITS]
-    + [("best", float), ("target", float), ("disagreement", float)]
+    + [("best", float), ("target", float), ("disagreement", float), ("coarse_step", float)]
 )
+SETTLED, UNKNOWN, ON_TRIAL = range(3)  # Of `rounding`.
 
 
 @dataclass
@@ -210,6 +212,7 @@ class Meter:
         return counts | {"constraints": (self.constraint_points, self.constraint_calls)}
 
     def restore(self, saved: dict[str, Any]) -> None:
+        self.tally["rounding"] = SETTLED  # For a run of a release that did not judge it.
         for name in saved["tally"].dtype.names:
             self.tally[name] = saved["tally"][name]
         self.improvements()[:] = saved["gains"]

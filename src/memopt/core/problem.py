@@ -59,5 +59,6 @@ class Problem:
     verify: Callable[[Array], Verdict] | None = None
     settle: Callable[[Array], Array] | None = None  # To where a point is evaluated, if elsewhere.
     rechecked: bool = False  # Whether two evaluations go to seeing if the objective is noisy.
+    may_round: bool = False  # Whether descents look out for rounded values or inputs.
     noisy: bool = False  # It is known to be, so no value proves that a target is reached.
     present: Callable[[Array], Any] | None = None  # From those to the user's own names and items.

@@ -245,6 +245,10 @@ class Region(Protocol):
     bounds: tuple[Array, Array]
 
     @property
+    def tally(self) -> Record:
+        """The run's, which says how long differences must be."""
+
+    @property
     def is_spent(self) -> bool:
         """Whether the budget allows no more calls."""
 

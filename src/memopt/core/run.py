@@ -14,7 +14,7 @@ from memopt.core.errors import InputError
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.function_pointer import as_pointer
 from memopt.core.jit.generator import QuickGenerator
-from memopt.core.meter import CONSTRAINT_POINTS, Meter
+from memopt.core.meter import CONSTRAINT_POINTS, UNKNOWN, Meter
 from memopt.core.parameters import LARGEST_WHOLE
 from memopt.core.population import Solution
 from memopt.core.problem import MadeForRun, Problem
@@ -66,6 +66,8 @@ class Run(Meter):
         targets = () if problem.noisy else (self._budget.target, problem.ideal)
         self.tally["target"] = max((sign * t for t in targets if t is not None), default=-math.inf)
         self.tally["best"] = math.inf
+        if problem.may_round and np.mean(problem.grain > 0) <= 0.5:  # Whole numbers are flat too.
+            self.tally["rounding"] = UNKNOWN
 
         objective: Any = problem.objective
         if isinstance(objective, MadeForRun):

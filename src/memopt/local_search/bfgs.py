@@ -19,7 +19,13 @@ from memopt.core.values import is_feasible
 from memopt.local_search.common import descent
 from memopt.local_search.common.batch import evaluate_rest, is_between_batches
 from memopt.local_search.common.descent import ENDED, GRADIENT, LINE, SHORTEST_MOVE, is_blocked
-from memopt.local_search.common.differences import Step, place_probes, rise_and_run
+from memopt.local_search.common.differences import (
+    Step,
+    coarse_length,
+    must_probe_again,
+    place_probes,
+    rise_and_run,
+)
 from memopt.local_search.common.matrices import check_matrices_fit, factorise, solve_factored
 from memopt.local_search.common.rescaling import SMALL, rescale
 
@@ -101,12 +107,14 @@ class Bfgs(NamedTuple):
             if is_line:
                 _ask_line(encoding, memory)
             elif is_between_batches(memory):
-                _ask_probes(encoding, memory)
+                _ask_probes(evaluator.tally, encoding, memory)
             size = 1 if is_line else numbers["sides"] * memory.x.size
             evaluations -= evaluate_rest(evaluator, climb, memory, size, evaluations)
             if is_line:
                 self.judge_line(encoding, climb)
-            elif is_between_batches(memory):
+            elif is_between_batches(memory) and not must_probe_again(
+                evaluator.tally, numbers["f"], memory.fs[:size], numbers["has_moved"]
+            ):
                 self.aim(encoding, memory)
 
     def aim(self, encoding: Real, memory: Curvature) -> None:
@@ -175,12 +183,13 @@ def _fail(encoding: Real, memory: Curvature) -> None:
 
 
 @jit
-def _ask_probes(encoding: Real, memory: Curvature) -> None:
+def _ask_probes(tally: Record, encoding: Real, memory: Curvature) -> None:
     sides, x = memory.numbers["sides"], memory.x
     for i in range(x.size):
         step = CENTRAL.length(x[i], memory.scale[i])
         if sides == 1:  # In a small niche, it need not be shorter than the point's size calls for.
             step = min(step, FORWARD.length(x[i], memory.scale[i]))
+        step = max(step, coarse_length(tally, encoding, x, i, memory.scale[i], sides))
         place_probes(encoding, x, i, step, memory.xs[sides * i : sides * (i + 1)])
 
 

@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from memopt.core.arrays import Array, Rng
+from memopt.core.arrays import Array, Record, Rng
 from memopt.core.climb import Climb
 from memopt.core.encodings import Real
 from memopt.core.evaluation import Evaluation, Outputs
@@ -55,7 +55,7 @@ class Generated(ABC):
     def advance(self, evaluator: Evaluator, climb: Climb, evaluations: int, rng: Rng) -> None:
         request, box = climb.memory, evaluator.encoding
         caller = evaluator.bridge.caller()
-        region = caller.objective.constraints if caller else Unconstrained(box)
+        region = caller.objective.constraints if caller else Unconstrained(box, evaluator.tally)
         wanted = tuple(name for name in self.wanted if caller and name in caller.objective.outputs)
         if request.us is None and evaluations:
             reach = np.array([climb.scale(box, i) for i in range(climb.reach.size)])
@@ -94,7 +94,8 @@ class Unconstrained:
     lower = upper = np.zeros(0)
     is_spent = False
 
-    def __init__(self, box: Real) -> None:
+    def __init__(self, box: Real, tally: Record) -> None:
+        self.tally = tally
         far = np.full(box.lower.size, math.inf)
         self.bounds = (box.lower, box.upper) if box.bounded else (-far, far)
 

@@ -68,6 +68,7 @@ class GradientLbfgs(Generated):
             return
         point = yield from _with_gradient(region, x, answer, scale)
         curvature, longest, pace = Curvature(self.memory, scale, point), self.step, 0.0
+        last = longest  # The length of the latest move.
         for _ in range(MOST_ITERATIONS):
             direction, length = curvature.direction(point, region.bounds)
             is_cut = not curvature.pairs or length > longest
@@ -77,10 +78,11 @@ class GradientLbfgs(Generated):
                 if not curvature.pairs:
                     return
                 # The curvature may have misled it, so it tries once without.
-                curvature, longest = Curvature(self.memory, scale, point), longest / LONGER
+                curvature, longest = Curvature(self.memory, scale, point), last
                 continue
+            last = kept * share * length
             if kept < 1:
-                longest = max(LONGER * kept * share * length, longest / LONGER)
+                longest = max(LONGER * last, longest / LONGER)
             elif is_cut:
                 longest *= LONGER
             curvature.learn(point, reached)

@@ -11,7 +11,7 @@ from memopt.core.arrays import Array
 from memopt.core.climb import BEST, ROUNDING, Climb
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.errors import Unfit
-from memopt.core.evaluation import RESIDUALS
+from memopt.core.evaluation import JACOBIAN, RESIDUALS
 from memopt.core.parameters import Positive
 from memopt.core.protocols import Region
 from memopt.core.values import is_feasible
@@ -50,7 +50,7 @@ class LevenbergMarquardt(Generated):
     hope: Positive
     calibrates: bool = False
 
-    wanted = (RESIDUALS,)
+    wanted = RESIDUALS, JACOBIAN
 
     def check(self, encoding: Encoding) -> None:
         require(encoding, Real)
@@ -66,7 +66,7 @@ class LevenbergMarquardt(Generated):
         (f,), made = yield x[None]
         if not (is_feasible(f) and scale.any()):
             return
-        fit = _Fit(x, f, made[0].residuals, scale, region.bounds)
+        fit = _Fit(x, f, made[0].residuals, scale, region.bounds, made[0].jacobian)
         if fit.now.size * np.count_nonzero(scale) > MOST_NUMBERS:
             return
         damping: float | None = self.damping
@@ -120,6 +120,7 @@ class LevenbergMarquardt(Generated):
                     if not (there < value and is_feasible(there)):
                         break
                     trial, value, rest = moved, there, made[0].residuals
+                    given = made[0].jacobian
                     if f - value > AS_EXPECTED * expected:
                         break
                     misses = rest @ left - predicted
@@ -133,6 +134,7 @@ class LevenbergMarquardt(Generated):
                 1e-30, damping * max(0.1, 1 - (2 * min((f - value) / expected, 1) - 1) ** 3)
             )
             fit.x, fit.f, fit.now, pace = trial, value, rest, max(f - value, pace / 2)
+            fit.given = given
             if climb.is_hopeless(self.hope * pace):
                 return HOPELESS
         return CONVERGED
@@ -147,11 +149,20 @@ class _Fit:
     now: Any  # The residuals.
     scale: Array
     bounds: tuple[Array, Array]
+    given: Array | None = None  # The user's Jacobian at `x`.
     moves: Array | None = None  # From the last calibration,
     changes: Array | None = None  # with what they did, until that has been used.
     rank: int = 1
 
+    def own_jacobian(self) -> Array | None:
+        columns = None if self.given is None else self.given[:, self.scale > 0]
+        return columns if columns is not None and np.isfinite(columns).all() else None
+
     def calibrate(self) -> Generator[Array, Answer, None]:
+        if (own := self.own_jacobian()) is not None:
+            lengths = np.linalg.norm(own, axis=0)
+            self.rank = max(1, np.linalg.matrix_rank(own / np.where(lengths > 0, lengths, 1)))
+            return
         probing, residuals = Calibration(self.x, self.now, self.scale, self.bounds).slopes(), None
         try:
             while True:
@@ -161,6 +172,8 @@ class _Fit:
             self.rank = max(1, end.value.is_determined.sum())
 
     def jacobian(self) -> Generator[Array, Answer, Array]:
+        if (own := self.own_jacobian()) is not None:
+            return own
         x, moving = self.x, np.flatnonzero(self.scale)
         if self.moves is None:
             steps = DIFFERENCE * np.maximum(abs(x), LEAST_SIZE * self.scale)

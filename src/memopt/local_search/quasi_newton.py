@@ -17,7 +17,13 @@ from memopt.core.parameters import Positive, SampleSize
 from memopt.local_search.common import descent
 from memopt.local_search.common.batch import evaluate_rest, is_between_batches
 from memopt.local_search.common.descent import ENDED, GRADIENT, LINE, SHORTEST_MOVE, is_blocked
-from memopt.local_search.common.differences import Step, place_probes, rise_and_run
+from memopt.local_search.common.differences import (
+    Step,
+    coarse_length,
+    must_probe_again,
+    place_probes,
+    rise_and_run,
+)
 from memopt.local_search.common.rescaling import LEAST_SHARE, MOST_RESCALINGS, rescale
 
 BATCH = 64
@@ -100,11 +106,11 @@ class QuasiNewton(NamedTuple):
             if is_between_batches(memory) and is_line:
                 _ask_line(encoding, memory)
             elif is_between_batches(memory):
-                _ask_probes(encoding, climb)
+                _ask_probes(evaluator.tally, encoding, climb)
             evaluations -= evaluate_rest(evaluator, climb, memory, numbers["asked"], evaluations)
             if is_between_batches(memory) and is_line:
                 self.judge_line(encoding, climb)
-            elif is_between_batches(memory) and _read_probes(memory):
+            elif is_between_batches(memory) and _read_probes(evaluator.tally, memory):
                 self.aim(encoding, climb)
             if self.rescales and numbers["stage"] == ENDED:
                 self.go_finer(encoding, climb)
@@ -182,24 +188,28 @@ def _fail(memory: Descent) -> None:
 
 
 @jit
-def _ask_probes(encoding: Real, climb: Climb) -> None:
+def _ask_probes(tally: Record, encoding: Real, climb: Climb) -> None:
     memory, numbers = climb.memory, climb.memory.numbers
     sides, first = numbers["sides"], numbers["probed"]
     numbers["asked"] = min(memory.fs.size, sides * (memory.x.size - first))
     rule = FORWARD if sides == 1 else CENTRAL
     for k in range(0, numbers["asked"], sides):
         i = first + k // sides
-        step = rule.length(memory.x[i], climb.scale(encoding, i))
-        place_probes(encoding, memory.x, i, step, memory.xs[k : k + sides])
+        x, scale = memory.x, climb.scale(encoding, i)
+        step = max(rule.length(x[i], scale), coarse_length(tally, encoding, x, i, scale, sides))
+        place_probes(encoding, x, i, step, memory.xs[k : k + sides])
 
 
 @jit
-def _read_probes(memory: Descent) -> bool:
+def _read_probes(tally: Record, memory: Descent) -> bool:
     """Whether the gradient is whole."""
     numbers, xs, fs, sides = memory.numbers, memory.xs, memory.fs, memory.numbers["sides"]
+    f, has_moved = numbers["f"], numbers["has_moved"]
+    if not numbers["probed"] and must_probe_again(tally, f, fs[: numbers["asked"]], has_moved):
+        return False
     for k in range(0, numbers["asked"], sides):
         i = numbers["probed"]
-        rise, run = rise_and_run(memory.x, numbers["f"], i, xs[k : k + sides], fs[k : k + sides])
+        rise, run = rise_and_run(memory.x, f, i, xs[k : k + sides], fs[k : k + sides])
         memory.gradient[i] = rise / run if run and math.isfinite(rise) else 0.0
         numbers["probed"] += 1
     return numbers["probed"] == memory.x.size

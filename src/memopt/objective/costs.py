@@ -9,7 +9,7 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.errors import InputError, suggest
-from memopt.core.evaluation import Evaluates, Evaluation, Outputs
+from memopt.core.evaluation import JACOBIAN, Evaluates, Evaluation, Outputs
 from memopt.objective.dispatched import Arrivals, arrivals_from, in_order
 from memopt.objective.losses import Loss
 
@@ -106,6 +106,8 @@ class Residuals:
                     self.best[key] = residuals
                 if wanted and not self.loss.is_linear:
                     evaluation = replace(evaluation, residuals=self.loss.weighed(residuals))
+                    if JACOBIAN in wanted and (rows := evaluation.jacobian) is not None:
+                        evaluation.jacobian = rows * self.loss.slopes(residuals)[:, None]
             yield evaluation
 
     def at(self, x: Array) -> Array | None:

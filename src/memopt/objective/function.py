@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from memopt.core.evaluation import GRADIENT, RESIDUALS, Evaluates, Outputs
+from memopt.core.evaluation import GRADIENT, JACOBIAN, RESIDUALS, Evaluates, Outputs
 from memopt.core.meter import Meter
 from memopt.core.persistence.value_log import OBJECTIVE, PROBE
 from memopt.core.run import Run
@@ -21,6 +21,7 @@ from memopt.objective.filling.source import Source
 from memopt.objective.filling.stream import Stream
 from memopt.objective.filling.trip import Pause
 from memopt.objective.gradient import Derivative, Differentiated, can_use_gradient
+from memopt.objective.jacobian import DifferentiatedFit
 from memopt.objective.known import Known, Study
 from memopt.objective.logged import Logged
 from memopt.objective.losses import Loss
@@ -89,10 +90,12 @@ class Function:
 class Fit(Function):
     """Its function is a `SumOfSquares`."""
 
-    outputs = (RESIDUALS,)
+    outputs: Outputs = (RESIDUALS,)
 
     def __init__(self, *parts: Any, loss: Loss | None = None, nan_policy: object = None) -> None:
         super().__init__(*parts)
+        if GRADIENT in self.outputs:
+            self.outputs = (*self.outputs, JACOBIAN)
         self.loss, self.readings = loss or Loss(), Readings(nan_policy)
 
     def begin(self, meter: Meter) -> None:
@@ -146,10 +149,12 @@ class Wrappers:
     def _placed(self, inner: Evaluates, sign: float) -> Evaluates:
         """The wrappers between a point of the search and the user's."""
         function, constraints = self.function, self.function.constraints
+        if GRADIENT in function.outputs:
+            kind = DifferentiatedFit if isinstance(function, Fit) else Differentiated
+            inner = kind(inner, self.called, function, self.run, sign)
+            self.differentiated = kind(self.probed, self.called, function, self.run, sign)
         if isinstance(function, Fit):
             inner = self.with_state[RESIDUALS] = Residuals(inner, function.loss)
-        if GRADIENT in function.outputs:
-            inner = Differentiated(inner, self.called, function.jac, self.run, sign)
         if study := function.study:
             inner = self.with_state["study"] = Known(inner, study, constraints)
         if function.region:

@@ -10,7 +10,7 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.encodings import Real
 from memopt.core.errors import InputError, InputWarning
-from memopt.core.evaluation import GRADIENT, Evaluates, Evaluation, Outputs
+from memopt.core.evaluation import GRADIENT, JACOBIAN, RESIDUALS, Evaluates, Evaluation, Outputs
 from memopt.core.meter import Meter
 from memopt.core.persistence.value_log import DERIVATIVE
 from memopt.objective.called import as_number
@@ -124,33 +124,46 @@ class Differentiated:
     """
 
     def __init__(
-        self, inner: Evaluates, called: Evaluates, jac: Derivative | None, meter: Meter, sign: float
+        self, inner: Evaluates, called: Evaluates, function: Any, meter: Meter, sign: float
     ) -> None:
-        self.inner, self.called, self.jac, self.meter, self.sign = inner, called, jac, meter, sign
+        self.inner, self.called, self.function = inner, called, function
+        self.meter, self.sign = meter, sign
 
     def evaluate(self, xs: Array, wanted: Outputs) -> Iterable[Evaluation]:
-        return self._added(xs, wanted) if GRADIENT in wanted else self.inner.evaluate(xs, wanted)
+        is_wanted = GRADIENT in wanted or JACOBIAN in wanted
+        return self._added(xs, wanted) if is_wanted else self.inner.evaluate(xs, wanted)
 
     def _added(self, xs: Array, wanted: Outputs) -> Iterator[Evaluation]:
-        others, use = tuple(name for name in wanted if name != GRADIENT), self.meter.gradients
+        others = (RESIDUALS,) if RESIDUALS in self.function.outputs else ()
+        use = self.meter.gradients
         for x, evaluation in zip(xs, self.inner.evaluate(xs.copy(), others), strict=False):
-            given, evaluation.gradient = evaluation.gradient, None
             if math.isfinite(evaluation.value) and not use.mismatch:
-                evaluation.gradient = self.sign * self._gradient(x, given)
+                self.add(x, evaluation, wanted)
                 use.count += 1
+            else:
+                evaluation.gradient = evaluation.jacobian = None
             yield evaluation
 
-    def _gradient(self, x: Array, given: Array | None) -> Array:
-        log = self.meter.log
-        if log and (saved := log.take(DERIVATIVE, x)) is not None:
-            return saved
-        if self.jac:
-            given = self.jac(x)
-        elif given is None:  # The log has the value alone.
+    def add(self, x: Array, evaluation: Evaluation, wanted: Outputs) -> None:
+        def gradient() -> Array:
+            given = self.given(x, evaluation, GRADIENT)
+            return np.full(x.size, math.nan) if given is None else given
+
+        evaluation.gradient = self.sign * self.saved(x, x.size, gradient)
+
+    def given(self, x: Array, evaluation: Evaluation, output: str) -> Any:
+        if self.function.jac:
+            return self.function.jac(x)
+        if getattr(evaluation, output) is None:  # The log has the value alone.
             (evaluation,) = self.called.evaluate(x[None].copy(), ())
-            given = (
-                np.full(x.size, math.nan) if evaluation.gradient is None else evaluation.gradient
-            )
-        if log:
-            log.record(DERIVATIVE, x, given)
-        return given
+        return getattr(evaluation, output)
+
+    def saved(self, x: Array, size: int, make: Callable[[], Array]) -> Array:
+        """So many numbers from the checkpoint's log, or new ones, which go there."""
+        log = self.meter.log
+        numbers = log.take(DERIVATIVE, x) if log else None
+        if numbers is None or numbers.size != size:
+            numbers = make()
+            if log:
+                log.record(DERIVATIVE, x, numbers)
+        return numbers

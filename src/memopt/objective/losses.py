@@ -45,6 +45,14 @@ class Loss:
             return residuals
         return np.sign(residuals) * self.scale * np.sqrt(self._rho(residuals)[0])
 
+    def slopes(self, residuals: Array) -> Array:
+        """Of each weighed residual, against the plain one."""
+        if self.is_linear:
+            return np.ones(residuals.size)
+        rho, slope, _ = self._rho(residuals)
+        squares = (residuals / self.scale) ** 2
+        return np.sqrt(slope * np.divide(slope * squares, rho, np.ones(rho.size), where=rho > 0))
+
     def variance(self, residuals: Array, freedom: int) -> float:
         """The factor of (JᵀJ)⁻¹ in the covariance: s², or Huber's Σψ² / freedom / mean(ψ′)²."""
         if self.is_linear:

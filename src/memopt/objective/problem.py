@@ -27,6 +27,7 @@ def problem_of(
     objective: Any = Compiled(*parts) if is_simple and Compiled.can_take(*parts) else function
     usual: dict[str, Any] = {
         "identity": {"name": "custom", "dim": space.lower.size},
+        "may_round": True,
         "budget": Budget(usual_evaluations(space.free.size)),
     }
     return Problem(

@@ -19,12 +19,15 @@ class SumOfSquares:
         self.__name__ = getattr(fun, "__name__", "fun")
 
     def __call__(self, x: Array, *args: object) -> Any:
-        points = x.shape[1] if self.vectorized else None
-        rows = residual_rows(self.fun(x, *args), points)
+        costs = self.costs(self.fun(x, *args), x)
+        return costs if self.vectorized else costs[0]
+
+    def costs(self, returned: Any, x: Array) -> list[Evaluation]:
+        rows = residual_rows(returned, x.shape[1] if self.vectorized else None)
         costs = [Evaluation(float(np.vdot(row, row)) / 2, row) for row in rows]
         if rows.shape[1] == 1:  # It may stand for any number of them, from a model that failed.
             costs = [cost if math.isfinite(cost.value) else Evaluation(math.nan) for cost in costs]
-        return costs if self.vectorized else costs[0]
+        return costs
 
 
 def residual_rows(returned: Any, points: int | None) -> Array:

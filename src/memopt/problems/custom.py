@@ -11,9 +11,9 @@ from memopt.objective.called import vectorized_batch
 from memopt.objective.constraints import Constraints, as_list
 from memopt.objective.function import Fit, Function
 from memopt.objective.gradient import DIFFERENCES, with_jac
+from memopt.objective.jacobian import fit_with_jac
 from memopt.objective.losses import Loss
 from memopt.objective.problem import problem_of
-from memopt.objective.residuals import SumOfSquares
 from memopt.objective.variables.form import Form, presented
 from memopt.objective.variables.kinds import KINDS
 from memopt.objective.variables.reading import readings
@@ -46,11 +46,11 @@ def instances(
     fun = presented(fun, form, vectorized)
     is_named = isinstance(jac, str) and jac not in DIFFERENCES
     given_jac = _named("jac", str(jac)) if is_named else jac
-    fun, derivative = with_jac(fun, given_jac, args, form, vectorized)
+    fun, derivative = (fit_with_jac if residuals else with_jac)(
+        fun, given_jac, args, form, vectorized
+    )
     names = [constraints] if isinstance(constraints, str) else constraints or []
     limits = [part for name in names for part in as_list(_named("constraints", name))]
-    if residuals:
-        fun = SumOfSquares(fun, vectorized)
     batch = partial(vectorized_batch, fun, args) if vectorized else None
     parts = fun, args, Constraints(limits, variables, vectorized), batch, not noisy, derivative
     if residuals:

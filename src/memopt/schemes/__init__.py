@@ -17,6 +17,8 @@ from memopt.schemes.duet import Duet
 from memopt.schemes.exhaustive import Exhaustive
 from memopt.schemes.families import FamilyCompetition, GenerationGap
 from memopt.schemes.generational import Generational
+from memopt.schemes.hopping import Hopping
+from memopt.schemes.hopping.in_auto import AutoHopping
 from memopt.schemes.ls_chains import LsChains
 from memopt.schemes.peaks import Peaks
 from memopt.schemes.peaks.hops import Hops
@@ -44,6 +46,7 @@ __all__ = [
     "AllMinima",
     "Archive",
     "Auto",
+    "AutoHopping",
     "BoxCmaes",
     "Chc",
     "Dade",
@@ -57,6 +60,7 @@ __all__ = [
     "GaussianProcess",
     "GenerationGap",
     "Generational",
+    "Hopping",
     "Hops",
     "InRounds",
     "LsChains",

@@ -7,20 +7,26 @@ counted and can be batched. From Python, the Jacobian's columns for some `axes` 
     columns = slopes_along(axes, x, function(x), probes, [function(probe) for probe in probes])
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from memopt.core.arrays import Array, copy
+from memopt.core.arrays import Array, Record, copy
 from memopt.core.encodings import Real
 from memopt.core.jit.decorators import component, jit
+from memopt.core.meter import ON_TRIAL, SETTLED, UNKNOWN
 from memopt.core.values import is_feasible
 
 # The side of the point on which a probe lies.
 AS_SIGNED = 0  # That of the step's sign.
 FORWARD = 1  # Above, unless the step would pass the upper bound.
 INWARD = 2  # That of the farther bound.
+
+COARSE, COARSER = 1e-3, 2e-2  # Steps for values of about six digits, and of three.
+CENTRAL_FACTOR = 3
+FLAT = 0.75  # The share of the probes that must leave the value as it is.
 
 
 @component
@@ -92,3 +98,47 @@ def gradient_within(basis: Array, moves: Array, f: float, fs: Array) -> Array:
     """
     is_used = is_feasible(fs)
     return basis @ np.linalg.lstsq(moves[is_used] @ basis, fs[is_used] - f, rcond=1e-6)[0]
+
+
+@jit
+def _is_short(value: float) -> bool:
+    """Whether it has been through float32, or through a format with seven digits at most."""
+    if not 1e-30 < abs(value) < 1e30:
+        return False
+    digits = value * 10.0 ** (6 - math.floor(math.log10(abs(value))))
+    return float(np.float32(value)) == value or abs(digits - np.rint(digits)) < 1e-7
+
+
+@jit
+def must_probe_again(tally: Record, f: float, fs: Array, has_moved: bool) -> bool:
+    """Judge by a run's first probes whether values or inputs are rounded, and set its steps.
+
+    They seem so if most probes change nothing, or if all values are short. Longer steps are then
+    on trial, and stay if they lead to a move, which they do neither on a plateau nor at a minimum.
+    """
+    stage, step = tally["rounding"], tally["coarse_step"]
+    if stage == SETTLED or not is_feasible(f):
+        return False
+    tally["rounding"] = SETTLED
+    if stage == ON_TRIAL:
+        tally["coarse_step"] = step if has_moved else 0.0
+        return not has_moved
+    unchanged, are_short = 0, not step and _is_short(f)
+    for probed in fs:
+        unchanged += probed == f
+        are_short = are_short and _is_short(probed)
+    if unchanged < FLAT * fs.size and not are_short:
+        tally["rounding"] = ON_TRIAL if step else SETTLED
+        return False
+    if step < COARSER:
+        tally["rounding"], tally["coarse_step"] = UNKNOWN, COARSER if step else COARSE
+    else:
+        tally["coarse_step"] = 0.0
+    return True
+
+
+@jit
+def coarse_length(tally: Record, box: Real, x: Array, i: int, scale: float, sides: int) -> float:
+    """The shortest step that rounding allows, which is 0 unless that has been seen."""
+    size = max(scale, min(abs(x[i]), box.width(i)))
+    return tally["coarse_step"] * size * (1 if sides == 1 else CENTRAL_FACTOR)

@@ -18,7 +18,7 @@ from memopt.core.evaluation import GRADIENT
 from memopt.core.parameters import Positive
 from memopt.core.protocols import Region
 from memopt.core.values import is_feasible
-from memopt.local_search.common.differences import gradient_within
+from memopt.local_search.common.differences import gradient_within, must_probe_again
 from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.local_search.common.rescaling import MOST_RESCALINGS, rescale
 from memopt.local_search.constrained import quadratic
@@ -89,8 +89,9 @@ class Sqp(Generated):
         for _ in range(MOST_ITERATIONS):
             point = point if point.is_fresh else measure(region, point.x, point.values, scale)
             limits = linearised(region, _limits(region), point, scale)
-            f = answer.fs[0]
-            slopes = yield from _probe(region, point.x, answer, scale, *limits)
+            f, slopes = answer.fs[0], None
+            while slopes is None:
+                slopes = yield from _probe(region, point.x, answer, scale, limits, last is not None)
             if not 0 < (steepest := abs(slopes.gradient).max()) < math.inf or region.is_spent:
                 break
             if hessian is None or last is None:
@@ -119,11 +120,15 @@ def _limits(region: Region) -> Limits:
 
 
 def _probe(
-    region: Region, x: Array, at: Answer, scale: Array, rows: Array, lower: Array, upper: Array
-) -> Generator[Array, Answer, Slopes]:
-    """The objective's own gradient, or one from differences in directions that stay feasible."""
+    region: Region, x: Array, at: Answer, scale: Array, limits: tuple[Array, ...], has_moved: bool
+) -> Generator[Array, Answer, Slopes | None]:
+    """The objective's own gradient, or one from differences in directions that stay feasible.
+
+    None if those have shown that they must be of another length.
+    """
+    (rows, lower, upper), length = limits, max(DIFFERENCE.of_scale, region.tally["coarse_step"])
     norms = np.linalg.norm(rows, axis=1)
-    reach = NEAR * DIFFERENCE.of_scale * norms
+    reach = NEAR * length * norms
     is_low, is_high = (-lower < reach) & (norms > 0), (upper < reach) & (norms > 0)
     is_held = is_low & is_high
     while True:
@@ -151,8 +156,10 @@ def _probe(
         leaning = np.minimum(forward, backward) + 0.01 / np.linalg.norm(centre)
         directions = np.vstack([directions + np.outer(leaning, centre), centre])
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    xs = np.array([moved(region, x, DIFFERENCE.of_scale * tangents @ d, scale) for d in directions])
+    xs = np.array([moved(region, x, length * tangents @ d, scale) for d in directions])
     fs = (yield xs).fs
+    if must_probe_again(region.tally, at.fs[0], fs, has_moved):
+        return None
     moves = (xs - x)[:, scale > 0] / scale[scale > 0]
     return Slopes(gradient_within(tangents, moves, at.fs[0], fs), tangents, rows)
 

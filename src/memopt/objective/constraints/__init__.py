@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from memopt.core.arrays import Array
+from memopt.core.arrays import Array, Record
 from memopt.core.meter import Meter
 from memopt.local_search.common.rescaling import SMALL
 from memopt.local_search.constrained.restoration import ROUNDING, Limits, Point, restore
@@ -156,6 +156,10 @@ class Constraints:
         terms = (abs(structure.jacobian) * abs(x)[..., None, :]).sum(axis=-1) + value
         tolerance = EQUALITY_TOLERANCE * np.minimum(terms, np.maximum(value, 1))
         return np.maximum(tolerance, ROUNDING * terms * structure.is_linear) * structure.is_equality
+
+    @property
+    def tally(self) -> Record:
+        return self.meter.tally
 
     @property
     def is_spent(self) -> bool:
