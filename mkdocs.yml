@@ -41,6 +41,7 @@ nav:
       - Slow functions: slow_functions.md
       - Names, orders and subsets: variables.md
       - Fitting a model: fitting.md
+      - Gradients: gradients.md
       - Kinds of problem: problem_kinds.md
       - Solutions that differ: distinct.md
       - Graphs: graphs.md

@@ -2,7 +2,7 @@
 
     python benchmarks/clusters.py thirteen | clusters | others | ordinary
 
-Both get the same function, bounds and number of calls, each of which gives the gradient too.
+Both get the same function and number of calls, each of which gives the gradient too.
 The default was tuned on Lennard-Jones clusters of 13, 24, 33, 44 and 52 atoms and a Morse cluster
 of 42, with seeds from 100, and on `ordinary --variables 8 --first-seed 100`.
 """
@@ -99,7 +99,10 @@ class SpentError(Exception):
 def peer(
     fun: Function, bounds: Box, calls: int, seed: int, target: float = -math.inf
 ) -> tuple[float, ...]:
-    """The lowest value and the calls made, with SciPy's defaults and a random start."""
+    """The lowest value and the calls made, with SciPy's defaults and a random start.
+
+    The bounds only hold the start: L-BFGS-B would press atoms into their corners, and fail.
+    """
     rng, seen = np.random.default_rng(seed), [math.inf, 0]
 
     def counted(x: Array) -> Pair:
@@ -109,7 +112,7 @@ def peer(
         seen[:] = min(seen[0], value), seen[1] + 1
         return value, gradient
 
-    local = {"method": "L-BFGS-B", "jac": True, "bounds": bounds}
+    local = {"method": "L-BFGS-B", "jac": True}
     with suppress(SpentError):
         x0 = rng.uniform(*np.transpose(bounds))
         basinhopping(counted, x0, niter=calls, minimizer_kwargs=local, rng=rng)
@@ -233,7 +236,7 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (thirteen, clusters, others, ordinary)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--runs", type=int, default=4)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--atoms", type=int, nargs="+")
     parser.add_argument("--variables", type=int, default=10)

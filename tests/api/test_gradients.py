@@ -179,20 +179,29 @@ def test_a_right_gradient_raises_no_alarm(name):
         assert "jac" not in result.message
 
 
+def test_where_jac_raises_what_is_caught_differences_take_its_place():
+    def jac(x):
+        return rosen_der(x) if x[0] < 0.5 else 1 / 0
+
+    result = memopt.minimize(rosen, BOX[:2], jac=jac, catch=ZeroDivisionError, max_evals=400)
+    assert result.fun < 1e-6
+
+
+@pytest.mark.parametrize("batch_size", [None, 3])
 @pytest.mark.parametrize("is_separate", [False, True])
-def test_a_resumed_call_repeats_no_gradient(tmp_path, is_separate):
+def test_a_resumed_call_repeats_no_gradient(tmp_path, is_separate, batch_size):
     def run(counted, **more):
         fun, jac = (rosen, counted) if is_separate else (counted, True)
-        return memopt.minimize(fun, BOX[:8], jac=jac, max_evals=300, **more)
+        return memopt.minimize(fun, BOX[:8], jac=jac, max_evals=300, batch_size=batch_size, **more)
 
     given, path = rosen_der if is_separate else both, tmp_path / "checkpoint"
     expected = run(whole := Counted(given))
     with pytest.raises(KeyboardInterrupt):
-        run(Counted(given, fails_at=70), checkpoint=path)
+        run(Counted(given, fails_at=40), checkpoint=path)
     result = run(rest := Counted(given), checkpoint=path)
     assert result.history == expected.history
     assert result.njev == expected.njev
-    assert rest.calls <= whole.calls - 70 + 4  # A few show that it is the same function.
+    assert rest.calls <= whole.calls - 40 + 4  # A few show that it is the same function.
 
 
 @pytest.mark.parametrize(("fun", "jac"), [(rosen, rosen_der), (both, True)])

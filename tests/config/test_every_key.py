@@ -154,6 +154,8 @@ def test_every_key_changes_the_run_or_is_named_as_idle(composition):
     if words[0] == "algo=surrogate":  # Its other keys are auto's.
         own = "proposer", "most_rounds", "awkward_share"
         nodes = {"scheme": {key: nodes["scheme"][key] for key in own}}
+    if words[0] == "algo=auto_hopping":  # Its keys are those of auto and of hopping.
+        nodes = {"scheme": {"hopping": {"strength": nodes["scheme"]["hopping"]["strength"]}}}
     silent = []
     for key, value in flatten(nodes).items():
         if key.endswith("_target_") or value is None:

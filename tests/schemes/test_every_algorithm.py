@@ -49,7 +49,8 @@ def test_stored_fitness_stays_true(algo):
         scheme.step(run, state)
         fresh = [BOWL.evaluate(x) for x in state.population.xs]
         np.testing.assert_allclose(state.population.fs, fresh, rtol=1e-12)
-        assert len(fresh) == size or algo in ("saw_tooth", "lshade", "auto", "surrogate")
+        may_resize = "saw_tooth", "lshade", "auto", "auto_hopping", "surrogate"
+        assert len(fresh) == size or algo in may_resize
 
 
 @pytest.mark.slow

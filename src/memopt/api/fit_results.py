@@ -98,7 +98,7 @@ class _Prober:
             raise _NoErrors(f"a matrix would have more than {MOST_NUMBERS:,} entries")
         if (own := self._own_jacobian(x, now)) is None:
             return errors_at(x, now, self._residuals, fit.variables, fit.loss)
-        errors = errors_at(x, now, lambda near: now + own @ (near - x), fit.variables, fit.loss)
+        errors = errors_at(x, now, lambda xs: list(now + (xs - x) @ own.T), fit.variables, fit.loss)
         return errors._replace(jacobian=own)
 
     def _own_jacobian(self, x: Array, now: Array) -> Array | None:
@@ -121,7 +121,8 @@ class _Prober:
         shares, move = np.random.default_rng(0).uniform(0.5, 1, lengths.size), np.zeros(x.size)
         move[scale > 0] = CHECK_STEP * (lengths * scale[scale > 0]).min() * shares / lengths
         near = x + np.where(x + move > space.upper, -move, move)
-        if (there := self._residuals(near)) is None:
+        (there,) = self._residuals(near[None])
+        if there is None:
             return None
         error = np.linalg.norm(there - now - own @ (near - x))
         return own if error < AGREEMENT * (abs(move[scale > 0]) * lengths).min() else None

@@ -153,7 +153,10 @@ class Differentiated:
 
     def given(self, x: Array, evaluation: Evaluation, output: str) -> Any:
         if self.function.jac:
-            return self.function.jac(x)
+            try:
+                return self.function.jac(x)
+            except self.function.catch:  # Differences take its place.
+                return None
         if getattr(evaluation, output) is None:  # The log has the value alone.
             (evaluation,) = self.called.evaluate(x[None].copy(), ())
         return getattr(evaluation, output)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.core.evaluation import Evaluates, Evaluation, Outputs
+from memopt.core.evaluation import RESIDUALS, Evaluates, Evaluation, Outputs
 
 OBJECTIVE, PROBE = -1, -2  # In the search, and after it. A constraint goes by its number.
 BEGUN = -9  # No value, but a point of an asynchronous search that has gone to a worker.
@@ -74,7 +74,9 @@ class ValueLog:
         numbers = self.take(function, x)
         if numbers is None or not self._values_waiting:
             self.end_replay()
-        if numbers is None or (wanted and numbers.size == 1 and math.isfinite(numbers[0])):
+        if numbers is None or (
+            RESIDUALS in wanted and numbers.size == 1 and math.isfinite(numbers[0])
+        ):
             return None
         residuals = numbers[1:].copy() if numbers.size > 1 else None
         return Evaluation(float(numbers[0]), residuals, is_logged=True)

@@ -3,6 +3,7 @@
 Only there is it known that a point needs a worker: it is feasible, and its value is not known.
 """
 
+import math
 from collections.abc import Iterator
 from contextvars import copy_context
 
@@ -31,6 +32,7 @@ class Trip:
 
     def go_on(self, *evaluation: Evaluation) -> None:
         self._path.parent = getcurrent()
+        self.evaluation = Evaluation(math.nan)  # If a wrapper raises, as `jac` may.
         outcome = self._path.switch(*evaluation)
         if self.is_waiting:
             self.x, self.wanted = outcome

@@ -199,7 +199,7 @@ class Hopping:
             state.moves.adapt(has_returned, self.returns)
         if not has_returned:
             state.note_difference(abs(value - f))
-        state.moves.record(move, max(1, run.charged - before), is_new and value < f)
+        state.moves.record(move, max(1, run.charged - before), bool(is_new and value < f))
         return (end, value) if is_new or value < members.fs.min() - tolerance else None
 
     def _descend(

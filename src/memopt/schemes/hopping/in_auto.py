@@ -59,5 +59,5 @@ class AutoHopping(Auto):
 
     @cached_property
     def _searches(self) -> dict[str, searches.Search]:
-        usual = Auto._searches.func(self)
+        usual = super()._searches
         return usual | {DESCENT: HoppingSearch(usual[DESCENT], self.hopping)}
