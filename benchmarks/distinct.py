@@ -18,7 +18,7 @@ from memopt.core import Bits, Permutations, Subsets
 from memopt.core.arrays import Array
 
 RUNS, RESTARTS, RADIUS, PLACE = 5, 10, 0.1, 5
-BUDGETS = 5000, 100_000
+BUDGETS = 5000, 50_000
 
 
 class Instance(NamedTuple):
@@ -153,6 +153,27 @@ def compare(instance: Instance, budget: int, seed: int) -> dict[str, float]:
     return gaps | {"returned": len(ours.xl)}
 
 
+@numba.njit
+def attacks(x: Array, rows: Array) -> float:
+    return 2 * x.size - np.unique(x + rows).size - np.unique(x - rows).size
+
+
+def count_equals(budget: int, seed: int) -> dict[str, tuple[int, int, bool]]:
+    """The optima that are found, those that exist, and whether the message allows for more."""
+    sizes, sums = np.random.default_rng(seed).integers(1, 2000, 18), np.zeros(1, int)
+    for size in sizes:
+        sums = np.concatenate([sums, sums + size])
+    goal, rows, counts = sizes[:6].sum(), np.arange(8), {}
+    for name, function, space, existing in (
+        ("eight queens", lambda x: attacks(x, rows), memopt.Permutation(8), 92),
+        ("subset sum", lambda x: abs(sizes[x].sum() - goal), memopt.Subset(18), sum(sums == goal)),
+    ):
+        call = {"within": 0, "max_evals": budget, "seed": seed}
+        result = memopt.find_optima(function, space, **call, overrides=["finish=distinct"])
+        counts[name] = sum(result.funl == 0), existing, "there may be more" in result.message
+    return counts
+
+
 if __name__ == "__main__":
     are_for_tuning, rows = "--tuning" in sys.argv, []
     made = [instances(np.random.default_rng(seed), are_for_tuning) for seed in range(RUNS)]
@@ -164,3 +185,5 @@ if __name__ == "__main__":
             print(*rows[-1].values(), flush=True)
     if not are_for_tuning:
         save("distinct", rows)
+        for seed in range(RUNS):
+            print(count_equals(30_000, seed))
