@@ -18,7 +18,7 @@ from memopt.core import Bits, Permutations, Subsets
 from memopt.core.arrays import Array
 
 RUNS, RESTARTS, RADIUS, PLACE = 5, 10, 0.1, 5
-BUDGETS = 5000, 50_000
+BUDGETS = 4000, 40_000
 
 
 class Instance(NamedTuple):

@@ -92,6 +92,8 @@ class DistinctState(FinishState):
         return [member.solution for member in self.wanted(run)]
 
     def doubt(self, run: Run) -> str:
+        if not run.diameter:
+            return ""
         wanted, sentences = self.wanted(run), []
         if unchecked := sum(not member.is_checked for member in wanted):
             sentences.append(

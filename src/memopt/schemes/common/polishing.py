@@ -63,7 +63,7 @@ def refine(
     climb, has_ended = new_climb(run.encoding, descent), False
     climb.pair.put(BEST, x, f)
     while not (has_ended or run.finished or run.evaluations >= until):
-        _polish(run, Cmaes(*refiner), climb, min(length, until - run.evaluations))
+        polish(run, Cmaes(*refiner), climb, min(length, until - run.evaluations))
         stop = min(until, run.evaluations + length)
         descent.begin(run.encoding, climb)
         stretch(run, descent, climb, stop - run.evaluations)
@@ -80,7 +80,8 @@ def _real_genes(encoding: Encoding) -> Array:
     return found if found.size <= MOST_VARIABLES else found[:0]
 
 
-def _polish(run: Run, search: Cmaes, whole: Climb, evaluations: int) -> None:
+def polish(run: Run, search: Cmaes, whole: Climb, evaluations: int) -> None:
+    """Improve the real genes of a climb's best solution, if it has any."""
     if not (genes := _real_genes(run.encoding)).size:
         return
     x, bounds = whole.pair.xs[BEST], run.encoding.genes[genes]

@@ -8,6 +8,7 @@ import numpy as np
 
 from memopt.compat import defaults
 from memopt.core.arrays import Array
+from memopt.core.climb import BEST, Climb
 from memopt.core.encodings import Encoding, Real
 from memopt.core.errors import InputError
 from memopt.core.parameters import Range
@@ -20,6 +21,7 @@ from memopt.local_search import Cmaes
 from memopt.local_search.common.matrices import check_matrices_fit
 from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.optima import neighbour_tree
+from memopt.schemes.common.polishing import polish, polish_length
 from memopt.schemes.common.seeding import uniform_sample
 from memopt.schemes.denoise.estimates import Estimate, estimate, estimate_all
 from memopt.schemes.denoise.refinement import Refinement
@@ -92,7 +94,7 @@ class Denoise:
         Whether it also refines the other low points of a sample, and returns the distinct ones.
     refiner
         The CMA-ES that refines a point in a box. Its population doubles when noise hides its gains.
-        On an encoding with moves, sequential tests of those take its place.
+        On an encoding with moves, it polishes any real genes before those moves are tested.
     """
 
     scheme: Scheme
@@ -123,17 +125,22 @@ class Denoise:
         elif state.refinement is None:
             state.begun, state.until = progress, progress + (1 - progress) / len(state.starts)
             with run.reserving(1 - self._last_moment(run, state, planned)):
-                state.refinement = self._begin(run, state.starts.pop())
+                calls = (state.until - progress) * planned
+                state.refinement = self._begin(run, state.starts.pop(), calls)
         elif not self._refine(run, state, state.refinement, progress, planned):
             self._conclude(run, state, state.refinement, int((state.until - progress) * planned))
             state.refinement = None
             if not state.starts:
                 run.conclude("estimated")
 
-    def _begin(self, run: Run, x: Array) -> Refining:
-        if not isinstance(run.encoding, Real):
-            return SequentialSearch.at(x)
-        return Refinement.at(run, self.refiner, x, LOCAL_STEP if self.all_minima else LONGEST_STEP)
+    def _begin(self, run: Run, x: Array, calls: float) -> Refining:
+        if isinstance(run.encoding, Real):
+            step = LOCAL_STEP if self.all_minima else LONGEST_STEP
+            return Refinement.at(run, self.refiner, x, step)
+        climb = Climb.blank(run.encoding, None)
+        climb.pair.put(BEST, x, math.inf)
+        polish(run, self.refiner, climb, min(polish_length(run.encoding), int(calls / 2)))
+        return SequentialSearch.at(climb.pair.xs[BEST])
 
     def _choose_starts(self, run: Run, state: NoiseState, planned: float) -> None:
         state.starts, box = [run.evaluator.best_x.copy()], run.encoding
