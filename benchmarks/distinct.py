@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from study import save
 
 import memopt
 from memopt.core import Bits, Permutations, Subsets
@@ -175,15 +174,13 @@ def count_equals(budget: int, seed: int) -> dict[str, tuple[int, int, bool]]:
 
 
 if __name__ == "__main__":
-    are_for_tuning, rows = "--tuning" in sys.argv, []
+    are_for_tuning = "--tuning" in sys.argv
     made = [instances(np.random.default_rng(seed), are_for_tuning) for seed in range(RUNS)]
     for budget in BUDGETS:
         for name in made[0]:
             runs = [compare(made[seed][name], budget, seed) for seed in range(RUNS)]
             middle = {key: round(np.median([run[key] for run in runs]), 1) for key in runs[0]}
-            rows.append({"problem": name, "evaluations": budget, "runs": RUNS} | middle)
-            print(*rows[-1].values(), flush=True)
+            print(name, budget, *(f"| {key}: {gap}" for key, gap in middle.items()), flush=True)
     if not are_for_tuning:
-        save("distinct", rows)
-        for seed in range(RUNS):
+        for seed in range(3):
             print(count_equals(30_000, seed))
