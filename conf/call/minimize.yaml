@@ -19,6 +19,7 @@ operators:
 finish:
   - {when: {noisy: true}, use: [finish=denoise]}
   - {when: {listable: true}, use: [finish=exhaustive]}
+  - {when: {real: false, discrete: false}, use: [finish=polish]}
 gradient:  # Under constraints, sqp takes it too.
   - {when: {gradient: true, algo: auto, constrained: true}, use: [scheme.restart_descent=sqp]}
   - when: {gradient: true, algo: auto}

@@ -38,6 +38,7 @@ def traits_of(
     objective: Any = problem.objective
     usual = math.inf if limits.get("seconds") else problem.budget.evaluations or math.inf
     evaluations = limits.get("evaluations") or usual
+    declared = getattr(objective, "variables", None)
     is_constrained = getattr(objective, "region", None) is not None
     is_closed = isinstance(box, Real) and all(
         (box.lower == box.start_lower) & (box.upper == box.start_upper)
@@ -49,6 +50,7 @@ def traits_of(
         is_listable = 1 < objective.variables.count() <= most
     return {
         "real": isinstance(box, Real),  # Or it has moves, as orders, subsets and bits have.
+        "discrete": declared.is_discrete if declared else not isinstance(box, Real),
         "variables": variables,
         "evaluations_per_variable": evaluations / variables,
         "batch_size": batch_size,
