@@ -109,7 +109,7 @@ class Hopping:
         box, x = run.encoding, run.evaluator.best_x
         members, width = Population.blank(box, self._size(run)), box.start_upper - box.start_lower
         shares = run.rng.random(members.xs.shape)
-        shares[::2] = (x - box.start_lower) / width
+        shares[::2] = (x - box.start_lower) / np.where(width > 0, width, 1)
         xs = box.start_lower + width * run.rng.permuted(shares, axis=1)
         members.xs[:] = xs.clip(box.lower, box.upper)
         members.put(0, x, run.best)
