@@ -44,8 +44,8 @@ class Study(NamedTuple):
 STUDIES = {
     "scipy": Study(5, 3, ["default", "faq"]),
     "control": Study(5, 2, ["spacing", "none_16", "none_64", "none_256"]),
-    "records": Study(30, 3, ["default"], ("tai100b", "sko100a")),
-    "long": Study(60, 1, ["default", "spacing", "none_64", "none_256"], ("tai100a", "dre56")),
+    "records": Study(30, 2, ["default"], ("tai100b", "sko100a")),
+    "long": Study(60, 1, ["default", "spacing", "none_64"], ("tai100a",)),
 }
 
 

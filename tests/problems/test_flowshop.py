@@ -2,8 +2,10 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from support import job
 
-from memopt.core import InputError
+from memopt.core import Budget, InputError
+from memopt.core.search import solve
 from memopt.encodings.moves import Move
 from memopt.encodings.permutation import INSERTION
 from memopt.problems import flowshop
@@ -84,3 +86,10 @@ def test_a_file_of_several_instances_is_a_suite(tmp_path):
 def test_a_bad_file_is_refused_with_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.slow
+def test_a_search_by_the_costs_comes_close_to_the_optimum_of_taillards_first_instance():
+    made = job("algo=sma", "problem=flowshop", "local_search=tabu", "scheme.ls_evaluations=50")
+    best = solve(made.scheme, made.problems[0], Budget(20_000), 0).best
+    assert 1278 <= best.f == makespan(generate_times(20, 5, 873654221), best.x) <= 1.02 * 1278
