@@ -7,6 +7,7 @@ algo:
   - {when: {variables_above: 300}, use: [algo=portfolio_large]}
   - {use: [algo=auto]}
 descent:
+  - {when: {constrained: true}, use: []}  # That of `minimize` moves along them.
   # Up to the size at which its Jacobian must be too large. L-BFGS goes on if it is.
   - when: {algo: portfolio_large, variables_up_to: 5792, gradient: true}
     use: [scheme.descent=levenberg_marquardt, local_search=gradient_lbfgs]

@@ -26,3 +26,10 @@ gradient:  # Under constraints, sqp takes it too.
     use: [scheme.descent=gradient_lbfgs, scheme.restart_descent=gradient_lbfgs]
   - when: {gradient: true, algo: portfolio_large, constrained: false}
     use: [scheme.descent=gradient_lbfgs]
+constraints:
+  - {when: {algo: portfolio_large, constrained: true}, use: [scheme.descent=gradient_projection]}
+  # Moving a point onto a curve may take 2·D calls, and the explorer begins with 2·D points or more.
+  - when: {algo: auto, variables_above: 50, equality_function: true}
+    use: [scheme.constrained_descent=gradient_projection, scheme.explorer_share=0]
+  - when: {algo: auto, variables_above: 50, constrained: true}
+    use: [scheme.constrained_descent=gradient_projection]

@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint, rosen
+from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 from support import Watched, himmelblau
 
 from memopt import find_optima, minimize
@@ -79,3 +79,28 @@ def test_without_the_flag_two_values_at_one_point_get_a_warning(call):
     for function, name in (with_noise(bowl, 0.1), "fun"), (simulate, "simulate"):
         with pytest.warns(InputWarning, match=f"{name} gave two values .* noisy=True"):
             assert "noisy=True" in call(function, BOX, max_evals=1000).message
+
+
+@pytest.mark.parametrize(
+    ("limits", "least"),
+    [
+        ({"type": "ineq", "fun": lambda x: 1 - x[0] - x[1]}, 8),
+        (LinearConstraint([[1, 1, 0], [0, 0, 1]], [1, 2], [1, np.inf]), 9),
+        (NonlinearConstraint(lambda x: x @ x, 0, 4), (14**0.5 - 2) ** 2),
+    ],
+)
+def test_a_noisy_minimum_is_found_on_its_active_constraint(limits, least):
+    def gap(seed):
+        noise, centre = np.random.default_rng(seed), np.array([3, 2, 1])
+        result = minimize(
+            lambda x: np.sum((x - centre) ** 2) + noise.normal(),
+            [(-5, 5)] * 3,
+            constraints=limits,
+            noisy=True,
+            max_evals=4000,
+            seed=seed,
+        )
+        assert result.maxcv == 0
+        return np.sum((result.x - centre) ** 2) - least
+
+    assert np.median([gap(seed) for seed in range(3)]) < 0.05

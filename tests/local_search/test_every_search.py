@@ -13,7 +13,7 @@ from memopt.schemes.common.climbing import stretch
 
 CHAINABLE = ["cmaes", "pycma", "mts_ls2", "mts_ls2 together", "solis_wets", "xhc"]
 CHAINABLE += ["nelder_mead", "lbfgsb", "quasi_newton", "axes", "bfgs", "sqp", "lines", "lq_cmaes"]
-CHAINABLE += ["gradient_lbfgs", "axis_steps"]
+CHAINABLE += ["gradient_lbfgs", "gradient_projection", "axis_steps"]
 CMA = ["cmaes", "pycma"]
 
 

@@ -12,7 +12,8 @@ from memopt.api.checkpoints import open_checkpoint
 from memopt.api.composition import candidates, first_job
 from memopt.api.options import Options
 from memopt.api.standard_errors import FEWEST_CALLS, calls_for_errors
-from memopt.compat.calls import Release
+from memopt.compat.calls import SECOND, Release
+from memopt.compat.first_release import FIRST
 from memopt.config.catalogue import GROUPS
 from memopt.config.choose import traits_of
 from memopt.config.composing import compose
@@ -80,6 +81,8 @@ class Call:
     def _problem(self, fun: Callable[..., object], variables: Vector, batch: Any) -> Problem:
         options, release = self.options, self.release
         constraints = release.constraints(options.constraints, variables, options.vectorized)
+        if release.began in (FIRST, SECOND):
+            constraints.go_as_released()
         is_exact = release.compares_points and not options.noisy
         is_new = not release.table("minimize")  # Earlier releases ignored `jac` and rounding.
         jac = is_new and options.jac

@@ -1,4 +1,4 @@
-"""A call's result, with whatever is in doubt about it."""
+"""A call's result, and how it ended."""
 
 import math
 from typing import Any, NamedTuple
@@ -8,9 +8,9 @@ from scipy.optimize import OptimizeResult
 
 from memopt.api import trouble
 from memopt.api.call import Call
+from memopt.api.doubts import doubts
 from memopt.core.encodings import Real
 from memopt.core.population import SAME_SOLUTION, Solution
-from memopt.core.python_objective.gradient_check import gradient_doubt
 
 
 class Ending(NamedTuple):
@@ -31,7 +31,6 @@ _REASONS = {
     "exhausted": "Every point was evaluated, so the minimum is certain.",
     "estimated": "The budget is spent, and fun is the mean of fresh calls.",
 }
-LAST_SHARE, STILL_FALLING = 0.1, 0.01  # Of the calls, and of the value.
 NEAR_THE_END = 0.01  # Of an open side's tail.
 
 
@@ -77,7 +76,7 @@ def best(call: Call) -> OptimizeResult:
 
 
 def whole(call: Call, interruption: Ending | None = None) -> OptimizeResult:
-    search, outcome = call.search, call.search.outcome()
+    outcome = call.search.outcome()
     result = best(call)
     result.history = _history(call)
     add_record(call, result)
@@ -91,30 +90,8 @@ def whole(call: Call, interruption: Ending | None = None) -> OptimizeResult:
     reason = _REASONS.get(outcome.stop_reason, "The search goes on.")
     ending = _failure(call, result) or interruption or _miss(call, result, reason)
     result.status, result.success = ending.status, ending.status == SUCCESS
-    sentences = [ending.message]
-    if math.isfinite(result.fun):
-        sentences += [
-            search.state.doubt(call.run) if search.state else "",
-            _unsettled(call, result),
-        ]
-        sentences.append(noise_warning(call) if call.run.tally["disagreement"] else "")
-        sentences.append(trouble.failures(call))
-    sentences += [gradient_doubt(call.run), trouble.idle_workers(call)]
-    result.message = " ".join(filter(None, sentences))
+    result.message = " ".join(filter(None, [ending.message, *doubts(call, result)]))
     return result
-
-
-def noise_warning(call: Call) -> str:
-    fun, gap = call.function.fun, call.run.tally["disagreement"]
-    name = (
-        "The objective"
-        if getattr(fun, "__module__", "") == "memopt.api.ask_tell"
-        else getattr(fun, "__name__", "fun")
-    )
-    return (
-        f"{name} gave two values at one point, {gap:.3g} apart, so fun may be just a lucky draw. "
-        "If it is noisy, give noisy=True."
-    )
 
 
 def _history(call: Call) -> History:
@@ -183,16 +160,3 @@ def _miss(call: Call, result: OptimizeResult, reason: str) -> Ending:
     if target is not None and not result.fun <= target:
         return Ending(MISSED, f"{reason} The target was not reached.")
     return Ending(SUCCESS, reason)
-
-
-def _unsettled(call: Call, result: OptimizeResult) -> str:
-    """Whether the last calls still gained much, by the measure of the value and of all gains."""
-    history = result.history
-    if call.options.noisy or call.run.stop_reason not in ("evaluations", "seconds"):
-        return ""
-    earlier = [f for n, f in history if n <= (1 - LAST_SHARE) * result.nfev]
-    if not earlier:
-        return ""
-    gain, whole_gain = earlier[-1] - result.fun, earlier[len(earlier) // 2] - result.fun
-    is_falling = gain > STILL_FALLING * max(abs(result.fun), STILL_FALLING * whole_gain)
-    return "The best value was still falling: a larger budget may lower it." if is_falling else ""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
+from memopt.api.arguments import or_none
 from memopt.api.optimize import minimize, search
 from memopt.api.options import BoundsLike, Options
 from memopt.api.watching import Callback, parameters
@@ -62,7 +63,7 @@ def scipy_method(
     """
     if "maxfev" in options:
         options["max_evals"] = options.pop("maxfev")
-    steps, workers = options.pop("maxiter", None) or None, options.pop("workers", None)
+    steps, workers = or_none(options.pop("maxiter", None)) or None, options.pop("workers", None)
     for name in sorted(options.keys() - inspect.signature(minimize).parameters.keys()):
         if (value := options.pop(name)) is not None and value is not False:
             warnings.warn(f"memopt does not use {name}.", Unused, stacklevel=3)

@@ -8,6 +8,7 @@ from scipy.optimize import OptimizeResult
 
 from memopt.api import results
 from memopt.api.call import Call
+from memopt.api.doubts import noise_warning
 from memopt.api.fit_results import as_fit
 from memopt.api.watching import as_report, progress_bar
 from memopt.core.errors import InputWarning
@@ -29,7 +30,7 @@ def run(call: Call) -> OptimizeResult:
             _attach_result(call, error)
             raise
     if call.run.tally["disagreement"]:
-        warnings.warn(results.noise_warning(call), InputWarning, stacklevel=4)
+        warnings.warn(noise_warning(call), InputWarning, stacklevel=4)
     if warning := gradient_doubt(call.run):
         warnings.warn(warning, InputWarning, stacklevel=4)
     return results.presented(call, result)

@@ -57,6 +57,7 @@ def traits_of(
         "noisy": problem.noisy,
         "gradient": GRADIENT in getattr(objective, "outputs", ()),
         "constrained": is_constrained,
+        "equality_function": is_constrained and objective.region.rows.has_equality_functions,
         "plain_box": is_closed and not (is_constrained or problem.noisy),
         "listable": is_listable,  # The budget covers every point.
     }

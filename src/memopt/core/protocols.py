@@ -243,6 +243,7 @@ class Region(Protocol):
     lower: Array
     upper: Array
     bounds: tuple[Array, Array]
+    origin: Array  # 0, but for a variable whose range is far from 0, such as a time of day.
 
     @property
     def tally(self) -> Record:
@@ -261,6 +262,9 @@ class Region(Protocol):
 
     def jacobian(self, x: Array, values: Array, steps: Array) -> Array:
         """Its differences take these steps. Where a step is 0, so is the column."""
+
+    def signed(self, x: Array, values: Array, jacobian: Array, scale: Array) -> Array:
+        """Of a row that is known only by its size, with the sign that suits this Jacobian."""
 
     def tolerance(self, x: Array) -> Array:
         """By how much each row may miss."""

@@ -8,6 +8,7 @@ from memopt.local_search.axes import Axes
 from memopt.local_search.axis_steps import AxisSteps
 from memopt.local_search.bfgs import Bfgs
 from memopt.local_search.cmaes import Cmaes
+from memopt.local_search.constrained.gradient_projection import GradientProjection
 from memopt.local_search.constrained.sqp import Sqp
 from memopt.local_search.gradient_lbfgs import GradientLbfgs
 from memopt.local_search.levenberg_marquardt import LevenbergMarquardt
@@ -33,6 +34,7 @@ __all__ = [
     "Cmaes",
     "Descent",
     "GradientLbfgs",
+    "GradientProjection",
     "Lbfgsb",
     "LevenbergMarquardt",
     "Lines",

@@ -98,6 +98,7 @@ class Unconstrained:
         self.tally = tally
         far = np.full(box.lower.size, math.inf)
         self.bounds = (box.lower, box.upper) if box.bounded else (-far, far)
+        self.origin = np.zeros(far.size)
 
     def point(self, u: Array, reach: Array) -> tuple[Array, Array]:
         return u.copy(), reach
@@ -110,6 +111,9 @@ class Unconstrained:
 
     def jacobian(self, x: Array, values: Array, steps: Array) -> Array:
         return np.zeros((0, x.size))
+
+    def signed(self, x: Array, values: Array, jacobian: Array, scale: Array) -> Array:
+        return values
 
     def tolerance(self, x: Array) -> Array:
         return self.lower

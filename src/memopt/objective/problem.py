@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from memopt.core.budget import Budget
 from memopt.core.problem import Problem
 from memopt.objective.compiled import Compiled
@@ -30,10 +32,12 @@ def problem_of(
         "may_round": True,
         "budget": Budget(usual_evaluations(space.free.size)),
     }
+    if (start := variables.guesses(x0)) is not None and function.region:
+        function.constraints.guesses = variables.decode(np.atleast_2d(start))
     return Problem(
         encoding=variables.encoding,
         objective=objective,
-        start=variables.guesses(x0),
+        start=start,
         grain=variables.grain,
         decode=function.constraints.decode,
         settle=function.constraints.settle,

@@ -22,6 +22,7 @@ OPEN_SCALE = 8.0  # The least. With neither a bound nor a guess, a variable is o
 TAIL = (
     8.0  # At t along it, a value is exp(t + t³ / TAIL) times the scale: e⁷², or 1e31, at its end.
 )
+DISTANT = 1e3
 LARGEST = 1e300
 OPEN = -math.inf, math.inf
 
@@ -68,6 +69,12 @@ class Space(NamedTuple):
 def is_open(space: Space) -> Array:
     """For each of the search's variables."""
     return (np.isinf(space.lower) | np.isinf(space.upper))[space.free]
+
+
+def distant_origin(space: Space) -> Array:
+    """The bound nearest to 0, where that is many times the range. Otherwise 0."""
+    nearest, half_widths = np.clip(0, space.lower, space.upper), space.upper / 2 - space.lower / 2
+    return np.where((abs(nearest) / DISTANT > half_widths) & (half_widths > 0), nearest, 0)
 
 
 def count_points(space: Space) -> float:
@@ -147,7 +154,6 @@ def _read_bounds(bounds: Any, dim: int) -> tuple[Array, Array]:
         )
     if hasattr(bounds, "lb"):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-        bounds = bounds.repeat(dim, axis=0) if len(bounds) == 1 else bounds
     try:
         pairs = list(bounds)
     except TypeError:
@@ -168,6 +174,7 @@ def _read_bounds(bounds: Any, dim: int) -> tuple[Array, Array]:
             )
         if lower > upper:
             raise InputError(f"{name} are ({lower}, {upper}): the lower is above the upper.")
+    table = table.repeat(dim, axis=0) if len(table) == 1 else table  # One pair for all of x0.
     return table[:, 0], table[:, 1]
 
 

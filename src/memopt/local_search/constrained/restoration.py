@@ -8,10 +8,13 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.protocols import Region
 from memopt.local_search.common.differences import Step
+from memopt.local_search.common.rescaling import SMALL
 from memopt.local_search.constrained import quadratic
+from memopt.local_search.constrained.polyhedron import Polyhedron
 
 DIFFERENCE = Step(of_scale=1e-7, of_size=1e-11)
 ROUNDING = 2e-14  # Of a constraint's value, as a share of the sum of its terms.
+OF_ORIGIN = 0.02  # A distant origin's share in those terms, which leaves it two last digits' worth.
 AIM = 0.01  # The share of its tolerance that an equality is solved to.
 SLOW = 0.6  # A step that leaves more of the violation calls for a new Jacobian.
 STEPS_PER_JACOBIAN, SHORTEST_SHARE = 12, 1e-3
@@ -36,31 +39,45 @@ class Limits(NamedTuple):
         return gaps
 
 
+def magnitudes(origin: Array, x: Array) -> Array:
+    """The variables' sizes, as far as they call for longer steps and wider margins."""
+    return abs(x - origin) + OF_ORIGIN * abs(origin)
+
+
+def differences(origin: Array, x: Array, scale: Array) -> Array:
+    return np.where(scale > 0, DIFFERENCE.length(magnitudes(origin, x), scale), 0)
+
+
 def measure(region: Region, x: Array, values: Array, scale: Array) -> Point:
-    steps = np.where(scale > 0, DIFFERENCE.length(x, scale), 0)
-    return Point(x, values, region.jacobian(x, values, steps), True)
+    jacobian = region.jacobian(x, values, differences(region.origin, x, scale))
+    return Point(x, region.signed(x, values, jacobian, scale), jacobian, True)
+
+
+def following(x: Array, scale: Array) -> Array:
+    """In a box far wider than the point, steps follow the point."""
+    largest = (abs(x) / np.where(scale > 0, scale, np.inf)).max()
+    return scale * (largest / SMALL) if 0 < largest < SMALL else scale
 
 
 def linearised(
     region: Region, limits: Limits, point: Point, scale: Array, caution: float = 1
-) -> tuple[Array, Array, Array]:
-    """The limits on a step, in units of the scale: the constraints' rows, and then the bounds'.
+) -> Polyhedron:
+    """The limits on a step, in units of the scale.
 
     An inequality is aimed at from just within, so that rounding does not leave it broken.
     """
     x, values, jacobian, _ = point
     moving = scale > 0
-    margin = ROUNDING * (abs(jacobian) @ abs(x) + abs(values)) + AIM * AIM * limits.gaps(values)
+    of_values = OF_ORIGIN if region.origin.any() else 1  # They may hold that origin too.
+    terms = abs(jacobian) @ magnitudes(region.origin, x) + of_values * abs(values)
+    margin = ROUNDING * terms + AIM * AIM * limits.gaps(values)
     margin = np.minimum(caution * _finite(margin), (limits.upper - limits.lower) / 4)
-    lower, upper = ((side - x)[moving] / scale[moving] for side in region.bounds)
-    rows = np.vstack([jacobian[:, moving] * scale[moving], np.eye(lower.size)])
-    lower = np.concatenate(
-        [np.where(np.isinf(limits.lower), -np.inf, limits.lower - values + margin), lower]
+    return Polyhedron(
+        jacobian[:, moving] * scale[moving],
+        np.where(np.isinf(limits.lower), -np.inf, limits.lower - values + margin),
+        np.where(np.isinf(limits.upper), np.inf, limits.upper - values - margin),
+        *((side - x)[moving] / scale[moving] for side in region.bounds),
     )
-    upper = np.concatenate(
-        [np.where(np.isinf(limits.upper), np.inf, limits.upper - values - margin), upper]
-    )
-    return rows, lower, upper
 
 
 def moved(region: Region, x: Array, step: Array, scale: Array) -> Array:
@@ -70,22 +87,34 @@ def moved(region: Region, x: Array, step: Array, scale: Array) -> Array:
 
 
 def restore(
-    region: Region, limits: Limits, point: Point, scale: Array, jacobians: int
+    region: Region,
+    limits: Limits,
+    point: Point,
+    scale: Array,
+    jacobians: int,
+    is_dense: bool = True,
 ) -> tuple[Point, bool]:
-    """The nearest point within the limits, if it is found, for at most so many new Jacobians."""
+    """The nearest point within the limits, if it is found, for at most so many new Jacobians.
+
+    A dense program has a row for each bound, and takes the cube of the number of variables.
+    """
+    point = point._replace(values=region.signed(point.x, point.values, point.jacobian, scale))
     share, is_trusted, steps_left = 1.0, point.is_fresh, STEPS_PER_JACOBIAN
     while steps_left and share > SHORTEST_SHARE and not region.is_spent:
         gaps, tolerance = limits.gaps(point.values), region.tolerance(point.x)
         if (gaps <= AIM * tolerance).all() or not np.isfinite(gaps).all():
             break
-        rounding = np.where(tolerance > 0, ROUNDING * (abs(point.jacobian) @ abs(point.x)), 0)
+        terms = abs(point.jacobian) @ magnitudes(region.origin, point.x)
+        rounding = np.where(tolerance > 0, ROUNDING * terms, 0)
         if is_trusted and (gaps <= np.maximum(tolerance, rounding)).all():
             if (gaps > tolerance).any():
                 return point, True  # The constraint's own rounding allows no better.
             steps_left = 1
-        step = _newton_step(region, limits, point, scale)
+        step = _newton_step(region, limits, point, scale, is_dense)
         x = moved(region, point.x, share * step, scale)
-        values = region.values(x) if (x != point.x).any() else point.values
+        values = point.values
+        if (x != point.x).any():
+            values = region.signed(x, region.values(x), point.jacobian, scale)
         norms = np.linalg.norm(point.jacobian * scale, axis=1)
         weights = 1 / np.where(norms > 0, norms, np.inf)
         left = np.linalg.norm(limits.gaps(values) * weights) / np.linalg.norm(gaps * weights)
@@ -102,11 +131,16 @@ def restore(
     return point, bool((limits.gaps(point.values) <= region.tolerance(point.x)).all())
 
 
-def _newton_step(region: Region, limits: Limits, point: Point, scale: Array) -> Array:
+def _newton_step(
+    region: Region, limits: Limits, point: Point, scale: Array, is_dense: bool
+) -> Array:
     if (step := _onto_equalities(region, limits, point, scale)) is not None:
         return step
+    if not is_dense:
+        steps = linearised(region, limits, point, scale)
+        return steps.nearest(np.zeros_like(steps.least))[0]
     for caution in 1, 0:
-        rows, lower, upper = linearised(region, limits, point, scale, caution)
+        rows, lower, upper = linearised(region, limits, point, scale, caution).as_rows()
         if (step := quadratic.solve(rows, lower, upper)[0]) is not None:
             return step
     # The linearised constraints contradict each other: lessen their violation, within the bounds.

@@ -27,6 +27,7 @@ from memopt.local_search.constrained.restoration import (
     Limits,
     Point,
     linearised,
+    magnitudes,
     measure,
     moved,
     restore,
@@ -88,7 +89,7 @@ class Sqp(Generated):
         hessian, last, longest, pace = None, None, self.step, 0.0
         for _ in range(MOST_ITERATIONS):
             point = point if point.is_fresh else measure(region, point.x, point.values, scale)
-            limits = linearised(region, _limits(region), point, scale)
+            limits = linearised(region, _limits(region), point, scale).as_rows()
             f, slopes = answer.fs[0], None
             while slopes is None:
                 slopes = yield from _probe(region, point.x, answer, scale, limits, last is not None)
@@ -126,7 +127,7 @@ def _probe(
 
     None if those have shown that they must be of another length.
     """
-    (rows, lower, upper), length = limits, max(DIFFERENCE.of_scale, region.tally["coarse_step"])
+    (rows, lower, upper), length = limits, _probe_length(region, scale)
     norms = np.linalg.norm(rows, axis=1)
     reach = NEAR * length * norms
     is_low, is_high = (-lower < reach) & (norms > 0), (upper < reach) & (norms > 0)
@@ -162,6 +163,12 @@ def _probe(
         return None
     moves = (xs - x)[:, scale > 0] / scale[scale > 0]
     return Slopes(gradient_within(tangents, moves, at.fs[0], fs), tangents, rows)
+
+
+def _probe_length(region: Region, scale: Array) -> float:
+    """As a share of the scale. Rounding at a distant origin would swallow the usual one."""
+    sizes = magnitudes(region.origin, region.origin)[scale > 0] / scale[scale > 0]
+    return float(max(DIFFERENCE.length(sizes.max(), 1), region.tally["coarse_step"]))
 
 
 def _model_step(

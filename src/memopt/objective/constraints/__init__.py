@@ -10,8 +10,18 @@ import numpy as np
 
 from memopt.core.arrays import Array, Record
 from memopt.core.meter import Meter
-from memopt.local_search.common.rescaling import SMALL
-from memopt.local_search.constrained.restoration import ROUNDING, Limits, Point, restore
+from memopt.local_search.common.differences import INWARD, probes_along
+from memopt.local_search.constrained.restoration import (
+    DIFFERENCE,
+    OF_ORIGIN,
+    ROUNDING,
+    Limits,
+    Point,
+    differences,
+    following,
+    restore,
+)
+from memopt.objective.constraints.guards import moved_inside
 from memopt.objective.constraints.projection import Projection, project
 from memopt.objective.constraints.rows import Rows
 from memopt.objective.constraints.structure import examine
@@ -19,6 +29,8 @@ from memopt.objective.variables.vector import Vector
 
 EQUALITY_TOLERANCE = 1e-8  # As a share of the sum of its terms, or of max(1, its value) if less.
 REPAIR_JACOBIANS = 2  # New ones, for one point whose first, reused Jacobian does not serve.
+MOST_DENSE = 50  # Variables, up to which a repair solves dense programs.
+ASIDE = 16  # Differences, by which a Jacobian is measured away from a fold or a guard.
 RECENT = 64  # Solutions that are kept, as a callback asks for the same one again and again.
 
 
@@ -40,6 +52,13 @@ class Constraints:
         self.has_curves = self.has_inequalities = self.has_equalities = False
         self.lower = self.upper = np.zeros(0)
         self._solutions: dict[bytes, tuple[Array, float]] = {}
+        self.guesses = np.zeros((0, space.lower.size))  # The user's, which may lie within guards.
+        self.unsigned = np.zeros(0, int)  # Rows.
+        self.is_released, self.origin = False, self.rows.origin
+
+    def go_as_released(self) -> None:
+        """For a checkpoint of 0.2.0 or before, whose points must stand for the same solutions."""
+        self.is_released, self.rows.guards, self.origin = True, {}, np.zeros_like(self.origin)
 
     def begin(self, meter: Meter) -> None:
         """At the start of a run. The first look at them takes its time, but is no work."""
@@ -51,7 +70,10 @@ class Constraints:
             meter.constraint_points = 0
 
     def _examine(self) -> None:
-        self.structure = structure = examine(self.rows, self.variables)
+        self.structure = structure = examine(
+            self.rows, self.variables, self.guesses, unfolds=not self.is_released
+        )
+        self.unsigned = np.flatnonzero(self.rows.is_unsigned())
         self.lower, self.upper = structure.lower, structure.upper
         self.given = Limits(*self.rows.limits())
         self.solved = Limits(
@@ -134,13 +156,11 @@ class Constraints:
         return excess
 
     def _repair(self, x: Array, values: Array) -> Array:
-        scale = self.variables.scale(x, 1.0)
-        largest = (abs(x) / np.where(scale > 0, scale, np.inf)).max()
-        if 0 < largest < SMALL:  # In a box far wider than the point, steps follow the point.
-            scale *= largest / SMALL
+        scale = following(x, self.variables.scale(x, 1.0))
         point, is_met = Point(x.copy(), values, self.structure.jacobian, False), False
         if scale.any():
-            point, is_met = restore(self, self.solved, point, scale, REPAIR_JACOBIANS)
+            is_dense = x.size <= MOST_DENSE or self.is_released
+            point, is_met = restore(self, self.solved, point, scale, REPAIR_JACOBIANS, is_dense)
         x[:] = point.x
         return np.where(is_met & self.structure.is_equality, 0, self._excess(x, point.values))
 
@@ -155,7 +175,13 @@ class Constraints:
         # Row by row, as a product of matrices would round by the size of the batch.
         terms = (abs(structure.jacobian) * abs(x)[..., None, :]).sum(axis=-1) + value
         tolerance = EQUALITY_TOLERANCE * np.minimum(terms, np.maximum(value, 1))
-        return np.maximum(tolerance, ROUNDING * terms * structure.is_linear) * structure.is_equality
+        rounding = ROUNDING * terms * structure.is_linear
+        if self.origin.any():  # Such a variable counts by its range, and by its own rounding.
+            sizes = np.where(self.origin, self.space.upper - self.space.lower, abs(x))
+            own = (abs(structure.jacobian) * sizes[..., None, :]).sum(axis=-1)
+            tolerance = np.minimum(tolerance, EQUALITY_TOLERANCE * own)
+            rounding = ROUNDING * OF_ORIGIN * terms
+        return np.maximum(tolerance, rounding) * structure.is_equality
 
     @property
     def tally(self) -> Record:
@@ -167,7 +193,10 @@ class Constraints:
 
     def point(self, u: Array, reach: Array) -> tuple[Array, Array]:
         x = self.placed(u[None])[0]
-        return x, self.variables.scale(x, reach)
+        scale = self.variables.scale(x, reach)
+        if self.rows.guards:  # Outside them, the other constraints give no direction.
+            x = moved_inside(self.rows, x, scale, differences(self.origin, x, scale))
+        return x, scale
 
     def encode(self, xs: Array) -> Array:
         return self.variables.encode(xs)
@@ -177,4 +206,30 @@ class Constraints:
 
     def jacobian(self, x: Array, values: Array, steps: Array) -> Array:
         is_limited = np.isfinite(self.lower) | np.isfinite(self.upper)
-        return self.rows.jacobian(x, values, steps, is_limited)
+        if self.rows.guards:
+            x = moved_inside(self.rows, x, steps / DIFFERENCE.of_scale, (ASIDE + 2) * steps)
+        if self.rows.guards or self.unsigned.size:
+            values = self.values(x)
+        jacobian = self.rows.jacobian(x, values, steps, is_limited)
+        for row in self.unsigned:
+            rises = abs(jacobian[row] * steps)
+            if values[row] < ASIDE / 2 * rises[i := rises.argmax()]:  # Probes may have crossed.
+                (near,) = probes_along(i[None], x, ASIDE * steps[i, None], self.bounds, INWARD)
+                is_row = np.arange(values.size) == row
+                jacobian[row] = self.rows.jacobian(near, self.values(near), steps, is_row)[row]
+        return jacobian
+
+    def signed(self, x: Array, values: Array, jacobian: Array, scale: Array) -> Array:
+        """It is positive if a short step up the row's gradient leads away from 0."""
+        values = values.copy() if self.unsigned.size else values
+        for row in self.unsigned:
+            size, slope = abs(values[row]), np.linalg.norm(jacobian[row] * scale)
+            if size > 0 and slope > 0:
+                step = min(size / slope / 10, 1e-3) * (jacobian[row] * scale / slope) * scale
+                values[row] = np.copysign(size, self._rise(x, step, row, size))
+        return values
+
+    def _rise(self, x: Array, step: Array, row: int, size: float) -> float:
+        """Along the step, or against it where bounds or guards are in its way."""
+        rise = self.values((x + step).clip(*self.bounds))[row] - size
+        return rise if abs(rise) > 0 else size - self.values((x - step).clip(*self.bounds))[row]

@@ -14,7 +14,9 @@ from memopt.objective.variables.form import Form, presented
 class Constraint(NamedTuple):
     """Its fields and their closures are in the digest by which a checkpoint knows its problem."""
 
-    values: Callable[[Array], Array]  # A row for each point.
+    values: Callable[
+        [Array], Array
+    ]  # A row for each point, or as a vectorized function gives them.
     lower: Array
     upper: Array
 
@@ -35,6 +37,17 @@ def of_rows(given: Any, form: Form, vectorized: bool) -> Any:
             "NonlinearConstraint, whose function gets what the objective gets."
         )
     return SimpleNamespace(fun=presented(given.fun, form, vectorized), lb=given.lb, ub=given.ub)
+
+
+def kept_rows(given: Any) -> Array:
+    return np.array(getattr(given, "keep_feasible", False), bool).ravel()
+
+
+def kept_limits(part: Constraint, is_kept: Array) -> Array:
+    """Those of the rows with `keep_feasible`. As in SciPy, it has no effect on an equality."""
+    if is_kept.size != part.lower.size and 1 not in (is_kept.size, part.lower.size):
+        is_kept = np.full(1, is_kept.any())
+    return np.where(is_kept & (part.lower < part.upper), part[1:], [[-np.inf], [np.inf]])
 
 
 def derivative(given: Any, dim: int) -> Callable[[Array], Array] | None:
@@ -94,5 +107,5 @@ def _of_function(function: Any, args: Any, vectorized: bool) -> Callable[[Array]
         return np.array(result, float)
 
     if vectorized:
-        return lambda xs: numbers(xs.T).reshape(-1, len(xs)).T
+        return lambda xs: numbers(xs.T)
     return lambda xs: np.array([numbers(x).ravel() for x in xs])

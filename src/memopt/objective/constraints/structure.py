@@ -5,11 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from memopt.core.arrays import Array
+from memopt.objective.constraints.folds import unfold
+from memopt.objective.constraints.guards import sample_inside
 from memopt.objective.constraints.rows import Rows
 from memopt.objective.space import box_of
 from memopt.objective.variables.vector import Vector
 
 SAMPLE = 8
+STEPS, GUARDED_STEPS = 4, 256  # So many differences span the box. Guards leave less room.
+SHORT = 1e-6  # As a share of such a difference.
 NARROW = 1e-4  # A band below this share of its row's range is solved for, as an equality is.
 EXACT = 1e-13  # Numbers that differ by this share differ by rounding.
 MOST_PAIRED = 2000  # Comparing rows takes the square of their number.
@@ -27,16 +31,28 @@ class Structure(NamedTuple):
     offsets: Array
 
 
-def examine(rows: Rows, variables: Vector) -> Structure:
+def examine(rows: Rows, variables: Vector, guesses: Array, unfolds: bool) -> Structure:
     space, box = variables.space, box_of(variables.space)
+    steps = np.zeros(space.lower.size)
+    steps[space.free] = (box.start_upper - box.start_lower) * space.scales
+    steps /= GUARDED_STEPS if rows.guards else STEPS
+    steps = np.where(space.is_whole, np.ceil(steps) if variables.has_axes else 0, steps)
+    steps[space.lower == space.upper] = 0
     # A fixed sample, so that a point always decodes to the same solution.
     xs = variables.sample(SAMPLE, np.random.default_rng(0))
-    first = rows.at(xs[:1])
+    if rows.guards:
+        xs = sample_inside(rows, variables, xs, guesses, 2 * steps)
+    table = rows.at(xs[:1])
     lower, upper = rows.limits()
     is_single = lower.size == 1 and np.isinf(upper - lower).all()
-    table = first if is_single else np.vstack([first, rows.at(xs[1:])])
+    may_fold = unfolds and rows.has_functions and ((table < lower) | (table > upper)).any()
+    if may_fold or not is_single:
+        table = np.vstack([table, rows.at(xs[1:])])
+    if may_fold and unfold(rows, variables, xs, table, NARROW):
+        table, (lower, upper) = rows.at(xs), rows.limits()
     # Offsets are measured where the terms are smallest, lest a wide box round them away.
-    origin = np.clip(0, space.lower, space.upper) if variables.has_axes else xs[0]
+    is_anywhere = variables.has_axes and not rows.guards
+    origin = np.clip(0, space.lower, space.upper) if is_anywhere else xs[0]
 
     is_equality = upper - lower <= EXACT * np.fmin(abs(lower), abs(upper))
     if pairs := _opposed_pairs(table, lower, upper):
@@ -56,11 +72,10 @@ def examine(rows: Rows, variables: Vector) -> Structure:
     is_linear, offsets = is_solved & ~rows.is_function[rows.owners()], np.zeros(lower.size)
     if not is_solved.any():
         return Structure(lower, upper, is_equality, is_solved, is_linear, np.zeros((0, 0)), offsets)
-    steps = np.zeros(origin.size)
-    steps[space.free] = (box.start_upper - box.start_lower) * space.scales / 4
-    steps = np.where(space.is_whole, np.ceil(steps) if variables.has_axes else 0, steps)
-    steps[space.lower == space.upper] = 0
     jacobian = rows.jacobian(xs[0], table[0], steps, is_solved | is_equality)
+    if (is_unsigned := rows.is_unsigned()).any():  # Long differences would cross the fold.
+        short = rows.jacobian(xs[0], table[0], steps * SHORT * ~space.is_whole, is_unsigned)
+        jacobian[is_unsigned] = short[is_unsigned]
     misses = abs(table - table[0] - (xs - xs[0]) @ jacobian.T).max(axis=0)
     is_linear |= is_solved & (misses <= 10 * EXACT * abs(table).max(axis=0)) & (ranges > 0)
     is_linear &= variables.has_axes

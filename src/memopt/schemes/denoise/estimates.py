@@ -52,8 +52,29 @@ def _mean(x: Array, fs: Array) -> Estimate:
     return Estimate(x, float(sound.mean()), float(error))
 
 
-def model_minimum(xs: Array, fs: Array) -> Array | None:
-    """That of a quadratic fitted to the points, near their centre. None if they are too few."""
+@dataclass(frozen=True)
+class Model:
+    """A quadratic in z, where x = centre + axes · (deviations * z) whitens the fitted points."""
+
+    centre: Array
+    axes: Array
+    deviations: Array
+    gradient: Array
+    hessian: Array
+
+    def point(self, z: Array) -> Array:
+        return self.centre + self.axes @ (self.deviations * z)
+
+    def minimum(self) -> Array:
+        """Near the centre."""
+        curvatures, turn = np.linalg.eigh(self.hessian)
+        slopes = self.gradient @ turn
+        steps = -slopes / np.maximum(curvatures, abs(slopes) / TRUSTED + 1e-300)
+        return self.point(turn @ steps)
+
+
+def fitted_model(xs: Array, fs: Array) -> Model | None:
+    """None if the points are too few."""
     xs, fs = xs[is_feasible(fs)], fs[is_feasible(fs)]
     dim = xs.shape[1]
     rows, columns = np.triu_indices(dim)
@@ -68,7 +89,4 @@ def model_minimum(xs: Array, fs: Array) -> Array | None:
     fit = np.linalg.lstsq(design, fs - np.median(fs))[0]
     hessian = np.zeros((dim, dim))
     hessian[rows, columns] = fit[1 + dim :]
-    curvatures, turn = np.linalg.eigh(hessian + hessian.T)
-    slopes = fit[1 : 1 + dim] @ turn
-    steps = -slopes / np.maximum(curvatures, abs(slopes) / TRUSTED + 1e-300)
-    return centre + axes @ (deviations * (turn @ steps))
+    return Model(centre, axes, deviations, fit[1 : 1 + dim], hessian + hessian.T)

@@ -11,7 +11,8 @@ from memopt.core.values import INFEASIBLE, is_feasible
 from memopt.local_search.cmaes import Cmaes, Strategy, take_over
 from memopt.schemes.common.climbing import begin_at, new_climb, stretch
 from memopt.schemes.common.seeding import sample_at
-from memopt.schemes.denoise.estimates import model_minimum
+from memopt.schemes.denoise.boundary import minimum_on_boundary
+from memopt.schemes.denoise.estimates import fitted_model
 
 WINDOW = 5  # Generations, whose values are compared with those of as many before.
 FEWEST_GENERATIONS = 10  # The population grows only if so many still fit.
@@ -67,11 +68,9 @@ class Refinement:
             return [luckiest]
         xs, fs = np.vstack(self.xs), np.concatenate(self.fs)
         late = slice(fs.size // 3, None)
-        centres = [
-            model_minimum(xs[late], fs[late]),
-            xs[late].mean(axis=0),
-            self.xs[-1].mean(axis=0),
-        ]
+        centres: list[Array | None] = [xs[late].mean(axis=0), self.xs[-1].mean(axis=0)]
+        if model := fitted_model(xs[late], fs[late]):
+            centres[:0] = minimum_on_boundary(run, model), model.minimum()
         box = run.encoding
         return [*(x.clip(box.lower, box.upper) for x in centres if x is not None), luckiest]
 
