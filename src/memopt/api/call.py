@@ -28,6 +28,7 @@ from memopt.core.run import Run
 from memopt.core.search import Search
 from memopt.local_search.levenberg_marquardt import MOST_NUMBERS
 from memopt.objective.constraints import as_list
+from memopt.objective.dispatched import Workers
 from memopt.objective.function import Fit, Function
 from memopt.objective.known import Study
 from memopt.objective.losses import Loss
@@ -128,7 +129,9 @@ class Call:
         size, table = self._batch_size(), self.release.table(name)
         traits = traits_of(problem, limits, options.overrides, size)
         given = ["problem=fit" if options.is_fit else "problem=custom"]
-        if options.batch_size or (options.asynchronous and self.function.batch):
+        if options.batch_size or (
+            options.asynchronous and isinstance(self.function.batch, Workers)
+        ):
             given.append("batch=rounds")
         tried = candidates(name, traits, options.algo, options.overrides, table)
         if traits["gradient"] and options.overrides:  # They may be for the default without one.
