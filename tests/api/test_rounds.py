@@ -278,3 +278,10 @@ def test_the_command_line_works_in_the_same_rounds():
     assert outcome.best.f == minimize(rosen, BOX, max_evals=25, batch_size=5).fun
     with pytest.raises(InputError, match="plain Python"):
         job("algo=auto", "problem=classic", "batch=rounds")
+
+
+def test_a_minimum_that_filling_points_have_polished_is_returned_once():
+    for seed in range(3):
+        options = {"max_evals": 2000, "batch_size": 8, "seed": seed}
+        result = find_optima(lambda x: (x[0] ** 2 - 1) ** 2 + x[1] ** 2, BOX[:2], **options)
+        assert len(np.unique(result.xl.round(3) + 0.0, axis=0)) == len(result.xl)

@@ -53,7 +53,13 @@ class MinimaState(FinishState):
         if not best.f < (minima[0].f if minima else math.inf):
             return minima
         radius = SAME_SOLUTION * own_scale(run.encoding, best.x, together=True)
-        return [best, *(m for m in minima if (abs(m.x - best.x) > radius).any())]
+        others = [m for m in minima if (abs(m.x - best.x) > radius).any()]
+        if run.filler and others and len(others) == len(minima):
+            # Filling points keep polishing the best, and a coordinate of 0 has no scale to show it.
+            nearest = min(others, key=lambda minimum: math.dist(minimum.x, best.x))
+            if math.dist(nearest.x, best.x) <= SAME_SOLUTION * run.diameter:
+                others = [m for m in others if m is not nearest]
+        return [best, *others]
 
     def _best_offers(self, run: Run) -> list[Solution]:
         if not isinstance(self.inner, PeaksState):
