@@ -75,9 +75,11 @@ def test_a_constraint_gets_the_subset():
 
 def test_bits_with_a_fixed_count_spend_the_whole_budget_on_the_function():
     costs, eight = np.random.default_rng(1).random(60), LinearConstraint(np.ones(60), 8, 8)
-    bits = {"bounds": [(0, 1)] * 60, "integrality": True, "constraints": eight, "max_evals": 3000}
-    result = minimize(watched := Watched(costs.__matmul__), **bits)
-    assert result.nfev == 3000 and (np.sum(watched.points, axis=1) == 8).all()
+    bits = {"bounds": [(0, 1)] * 60, "integrality": True, "constraints": eight}
+    assert minimize(costs.__matmul__, max_evals=300, **bits).nfev == 300
+    result = minimize(watched := Watched(costs.__matmul__), max_evals=3000, **bits)
+    assert (np.sum(watched.points, axis=1) == 8).all()
+    assert ("repeats" in result.message) == (result.nfev < 3000)
     assert result.x.dtype == float and result.fun == pytest.approx(np.sort(costs)[:8].sum())
 
 

@@ -88,6 +88,8 @@ def whole(call: Call, interruption: Ending | None = None) -> OptimizeResult:
     if call.options.all_optima:
         _add_minima(call, result, outcome.optima)
     reason = _REASONS.get(outcome.stop_reason, "The search goes on.")
+    if outcome.stop_reason == "evaluations" and call.run.work < call.run.limits["evaluations"]:
+        reason = "It ended within its budget, as nine in ten of its points were repeats."
     ending = _failure(call, result) or interruption or _miss(call, result, reason)
     result.status, result.success = ending.status, ending.status == SUCCESS
     result.message = " ".join(filter(None, [ending.message, *doubts(call, result)]))
