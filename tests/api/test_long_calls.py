@@ -45,14 +45,12 @@ def test_a_point_that_was_not_asked_is_refused_and_nothing_is_taken():
 
 
 def test_every_told_value_survives_with_a_new_object_for_each(tmp_path):
-    told = []
-    while not (search := AskTell(BOX, max_evals=60, checkpoint=tmp_path / "run")).done:
+    told, options = [], {"max_evals": 60, "algo": "auto"}  # Each would fit the models again.
+    while not (search := AskTell(BOX, **options, checkpoint=tmp_path / "run")).done:
         assert search.result().nfev == len(told)
         told.append(point := search.ask()[-1])
         search.tell([rosen(point)], points=[point])
-    assert len(told) == 60 and np.array_equal(
-        search.result().x, minimize(rosen, BOX, max_evals=60).x
-    )
+    assert len(told) == 60 and np.array_equal(search.result().x, minimize(rosen, BOX, **options).x)
 
 
 def test_a_workers_exception_that_pickle_cannot_rebuild_arrives_as_itself():
