@@ -9,7 +9,7 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.evaluation import Evaluation
 
-NOT_FINITE = "it returned NaN or infinity"
+NOT_FINITE = "its value was NaN or infinite"
 
 
 @dataclass
