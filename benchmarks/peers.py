@@ -118,6 +118,7 @@ WITHOUT = {
 }
 SOLVERS = {
     "minimize": ours(),
+    "auto": ours(algo="auto"),
     "portfolio": ours(algo="portfolio"),
     "lshade": ours(algo="lshade"),
     **PEERS,
