@@ -130,8 +130,8 @@ CURES = {
     "threshold": "diversity=falling_threshold",
 }
 SOLVERS["with_model"] = ours("scheme.assisted_below=500")
-SOLVERS |= {f"with_{cure}": ours(override) for cure, override in CURES.items()}
-SOLVERS |= {f"without_{part}": ours(*overrides) for part, overrides in WITHOUT.items()}
+SOLVERS |= {f"with_{cure}": ours(override, algo="auto") for cure, override in CURES.items()}
+SOLVERS |= {f"without_{part}": ours(*overrides, algo="auto") for part, overrides in WITHOUT.items()}
 
 
 def best_of(solver: Solver, f: Counted, seed: int) -> float:
