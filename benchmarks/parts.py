@@ -36,7 +36,7 @@ def race(seed: int) -> Scores:
 
 
 def model(instance: int) -> Scores:
-    solvers = ours("scheme.assisted_below=500"), ours("scheme.assisted_below=0")
+    solvers = tuple(ours(f"scheme.assisted_below={n}", algo="auto") for n in (500, 0))
     for dim, budget in (5, 100), (5, 200), (5, 400), (10, 200), (10, 400):
         whole, without = (shares(solver, dim, budget, [instance]) for solver in solvers)
         for gain in whole - without:

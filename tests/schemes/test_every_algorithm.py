@@ -34,7 +34,8 @@ def test_the_budget_and_the_bounds_are_kept_and_the_best_is_the_best(algo, evalu
 @pytest.mark.slow
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_a_seed_repeats_and_zero_is_a_seed(algo):
-    runs = [solve(scheme_of(algo), problem_of(BOWL), Budget(900), s) for s in (0, 0, 1)]
+    problem = problem_of(BOWL, lower=-4)  # A search may begin at the very centre.
+    runs = [solve(scheme_of(algo), problem, Budget(900), s) for s in (0, 0, 1)]
     ways = [[*run.curves["best_f"], run.best.f] for run in runs]  # The ends alone may all be 0.
     assert ways[0] == ways[1] != ways[2]
 
