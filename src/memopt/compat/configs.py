@@ -12,7 +12,7 @@ SINCE_FIRST = {
     "selection",
 }
 SINCE_SECOND = {"descent_starts", "strategy_starts", "explorer_starts", "schedule", "last_resort"}
-SINCE_SECOND |= {"calibrates", "loss", "f_scale", "nan_policy"}
+SINCE_SECOND |= {"calibrates", "jac", "loss", "f_scale", "nan_policy"}
 SINCE_SECOND |= {"refiner", "constraints", "noisy"}
 
 
