@@ -47,7 +47,8 @@ def test_every_row_composes(call):
     problem = {"color_graph": "coloring", "max_clique": "clique"}.get(call, "fit")
     table = table_of(call)
     for row in (row for rows in table.values() for row in rows):
-        config, _ = compose(*table["algo"][-1]["use"], f"problem={problem}", *row["use"])
+        usual = [*table["algo"][-1]["use"], f"problem={problem}"]
+        config, _ = compose(*usual, *table.get("finish", [{"use": []}])[-1]["use"], *row["use"])
         assert "_target_" in config["scheme"]
 
 

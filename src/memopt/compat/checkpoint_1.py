@@ -39,7 +39,9 @@ class _WithoutResiduals(Evaluation):
     """They were not saved, so reading them takes a call."""
 
     def __init__(self, value: float, call: Callable[[], Array | None]) -> None:
-        self.value, self.violation, self.is_repeat, self._call = value, 0.0, False, call
+        super().__init__(value)
+        self._call = call
+        del self.residuals
 
     def __getattr__(self, name: str) -> Array | None:
         if name != RESIDUALS:
