@@ -64,7 +64,7 @@ def test_the_origin_and_the_units_change_no_answer_error_or_warning(seed):
 
     def converted(p):
         heights = [p[0] / volt, p[1], p[2]]
-        return volt * (model(origin + second * TIMES, heights) - readings)
+        return volt * (model(origin + second * TIMES, heights).clip(-1e9, 1e9) - readings)
 
     box = np.array([(0, 9), (0, 5), (0.1, 3)]) * units[:, None] + shift[:, None]
     first = {"x0": [1.8, 2.3, 0.6] * units + shift}

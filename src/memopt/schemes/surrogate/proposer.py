@@ -20,6 +20,8 @@ from memopt.schemes.surrogate.regions import Frame, Neighbourhood, TrustRegion, 
 
 MOST_KEPT = 2000  # Points, beyond which the older half is forgotten.
 LARGEST_CHOICE = 64  # A model chooses so many points at once. Its cost grows as their square.
+# Points so many times as far as the nearest few are left out, or rounding would hide those.
+FARTHEST = 100
 POINTS_PER_REGION = 8  # Of a batch, at the least.
 ROUGH = 1e-3  # The radius at which a region that is not the best has converged.
 
@@ -148,12 +150,15 @@ class ModelSearch:
         """Until a region has a feasible point, its model is one of the constraints' violation."""
         frame = Frame(run, region.centre)
         steps, size = frame.steps(state.xs), self.model.size(region.centre.size, run.batch_size)
-        order = np.argsort(region.kernel.lengths(steps), kind="stable")
-        steps, fs = steps[order], state.fs[order]
+        lengths = region.kernel.lengths(steps)
+        order = np.argsort(lengths, kind="stable")
+        steps, fs, lengths = steps[order], state.fs[order], lengths[order]
         has_value = is_feasible(fs) if is_feasible(region.f) else np.isfinite(fs) & ~is_feasible(fs)
         if not (rows := np.flatnonzero(has_value)[:size]).size:
             region.has_converged = True
             return state.xs[:0]
+        if len(rows) > (near := 2 * region.centre.size + 2) and lengths[rows[near]] > 0:
+            rows = rows[lengths[rows] <= FARTHEST * lengths[rows[near]]]
         model, region.kernel = self.model.fit(region.kernel, steps[rows], fs[rows], count)
         reach = rows[-1] + 1 if len(rows) == size else len(steps)
         known = steps[:reach], ~has_value[:reach]
