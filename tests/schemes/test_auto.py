@@ -99,7 +99,8 @@ def test_the_model_saves_most_of_cmaes_evaluations_on_a_rotated_ellipse():
 
 def test_the_model_is_used_only_when_it_is_asked_for():
     def history(*words):
-        return minimize(optimize.rosen, [(-5, 5)] * 3, max_evals=300, overrides=words).history
+        options = {"algo": "auto", "overrides": words}
+        return minimize(optimize.rosen, [(-5, 5)] * 3, max_evals=300, **options).history
 
     alone = "scheme.descent_share=0"
     assert history(alone) != history(alone, "scheme.assisted_below=500")

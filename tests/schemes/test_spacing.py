@@ -147,10 +147,13 @@ def test_results_do_not_depend_on_where_the_clock_cuts_a_phase(overrides, budget
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
-        ("algo=sma crossover=blx", "crossover=blx .* needs the real encoding.*fit: none, uniform"),
+        (
+            "algo=sma crossover=blx",
+            "crossover=blx .* needs the real encoding.*fit: common, none, uniform",
+        ),
         (
             "algo=sma local_search=clique_tabu",
-            "clique problem only.*fit: none, steepest_descent, xhc",
+            "clique problem only.*fit: annealing, descent, none, steepest_descent, tabu, xhc",
         ),
         ("algo=sma problem=clique local_search=tabucol", "needs the partition encoding"),
         ("algo=r3pso problem=plateau", "algo=r3pso on problem=plateau cannot run"),

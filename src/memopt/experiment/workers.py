@@ -14,7 +14,7 @@ def prepare_worker(leads_group: bool = False) -> None:
     threading.Thread(target=_exit_with, args=(os.getppid(), leads_group), daemon=True).start()
 
 
-def _exit_with(parent: int, leads_group: bool) -> None:
+def _exit_with(parent: int, leads_group: bool = False) -> None:
     if sys.platform == "win32":  # There, an orphan goes on naming its dead parent.
         import _winapi
 

@@ -51,7 +51,12 @@ class Int:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of the `options`, which may be any objects, and have no order.
+    """One of some options, which have no order.
+
+    Parameters
+    ----------
+    options
+        Any objects, each given once.
 
     Examples
     --------
