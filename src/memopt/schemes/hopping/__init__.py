@@ -200,7 +200,7 @@ class Hopping:
         if not has_returned:
             state.note_difference(abs(value - f))
         state.moves.record(move, max(1, run.charged - before), bool(is_new and value < f))
-        return (end, value) if is_new or value < members.fs.min() - tolerance else None
+        return (end, value) if is_new or value + tolerance < members.fs.min() else None
 
     def _descend(
         self,
