@@ -47,10 +47,9 @@ def test_an_algorithm_by_itself_far_outdoes_random_points(algo):
         return (x - 3) @ (x - 3)
 
     chance = min(map(bowl, np.random.default_rng(0).uniform(-5, 5, (20_000, 4))))
-    result = minimize(
-        bowl, [(-5, 5)] * 4, algo=algo, overrides=short_searches(algo), max_evals=20_000
-    )
-    assert result.fun < chance / 100
+    options = {"algo": algo, "overrides": short_searches(algo), "max_evals": 20_000}
+    ends = [minimize(bowl, [(-5, 5)] * 4, seed=seed, **options).fun for seed in range(5)]
+    assert np.median(ends) < chance / 100
 
 
 @pytest.mark.parametrize(("within", "count"), [(1e-6, 2), (1, 4), (10, 6)])

@@ -24,6 +24,7 @@ OWN = "problem.objective=numpy.sum problem.bounds=[[0,1]]"
 NEEDS = {
     "custom": OWN,
     "fit": OWN,
+    "levenberg_marquardt": f"problem=fit {OWN}",
     "umd": "problem=packing",
     "tabucol": "problem=coloring",
     "clique_tabu": "problem=clique",
