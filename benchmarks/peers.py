@@ -119,6 +119,7 @@ WITHOUT = {
 SOLVERS = {
     "minimize": ours(),
     "auto": ours(algo="auto"),
+    "surrogate": ours(algo="surrogate"),
     "portfolio": ours(algo="portfolio"),
     "lshade": ours(algo="lshade"),
     **PEERS,

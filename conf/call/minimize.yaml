@@ -7,6 +7,7 @@ algo:
       <<: &modelled {real: true, variables_up_to: 50, gradient: false}
       constrained: false
       evaluations_per_variable_up_to: 100
+      evaluations_up_to: 1000
     use: [algo=surrogate]
   - when: {<<: *modelled, batch_size_from: 4, evaluations_per_variable_up_to: 400}
     use: [algo=surrogate]

@@ -52,6 +52,7 @@ def traits_of(
         "real": isinstance(box, Real),  # Or it has moves, as orders, subsets and bits have.
         "discrete": declared.is_discrete if declared else not isinstance(box, Real),
         "variables": variables,
+        "evaluations": evaluations,
         "evaluations_per_variable": evaluations / variables,
         "batch_size": batch_size,
         "noisy": problem.noisy,
