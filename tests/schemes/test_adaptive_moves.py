@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from support import Spy, job, problem_of, run_of
 
+from memopt import Choice, Int, Permutation, minimize
 from memopt.core import Bits, Budget, Permutations, Subsets
 from memopt.core.persistence.snapshot import freeze, thaw
 from memopt.core.search import solve
 from memopt.core.values import rank_of_violation
-from memopt.encodings.mixed import CATEGORY, INTEGER, ORDER, REAL, Block, Mixed
 from memopt.encodings.moves import Terms
 from memopt.encodings.permutation import INSERTION, REVERSAL, SWAP
 from memopt.encodings.permutation.terms import ARCS, EDGES
@@ -93,7 +93,8 @@ def test_it_fills_a_knapsack_under_a_penalty_or_a_constraint(penalty):
         excess = WEIGHTS[0, :16] @ x - 250
         return penalty(excess) if excess > 0 else -WEIGHTS[1, :16] @ x
 
-    ends = [solved(loss, Bits(16), 2000, seed)[0].f for seed in range(3)]
+    bits = {"bounds": [(0, 1)] * 16, "integrality": True, "algo": "adaptive_moves"}
+    ends = [minimize(loss, max_evals=2000, seed=seed, **bits).fun for seed in range(11)]
     assert np.median(ends) == min(map(loss, Bits(16).listed(0, 2**16)))
 
 
@@ -115,18 +116,17 @@ def test_its_answer_is_a_local_minimum():
 
 
 @pytest.mark.slow
-def test_real_genes_of_a_mixture_reach_many_digits():
-    def function(x):
-        return (
-            ((x[:2] - [0.3, -2]) ** 2).sum()
-            + abs(x[2] - 37)
-            + (x[3] != 2)
-            + ranking(x[4:].astype(int))
-        )
+def test_with_its_finish_the_real_genes_of_a_mixture_reach_many_digits():
+    def misses(p):
+        return np.array([p["x"] - 0.3, p["y"] + 2, p["n"] - 37, p["c"] != 2])
 
-    blocks = [Block(REAL, 2, -5, 5), Block(INTEGER, 1, 0, 99), Block(CATEGORY, 1, 0, 4)]
-    best, _ = solved(function, Mixed.of([*blocks, Block(ORDER, 4)]), 4000)
-    assert best.x[:4] == pytest.approx([0.3, -2, 37, 2], abs=1e-5)
+    def function(p):
+        return (misses(p)[:2] ** 2).sum() + abs(misses(p)[2:]).sum() + ranking(p["order"])
+
+    space = {"x": (-5, 5), "y": (-5, 5), "n": Int(0, 99), "c": Choice(range(5))}
+    space["order"] = Permutation(4)
+    ends = [minimize(function, space, max_evals=4000, seed=seed).x for seed in range(7)]
+    assert np.median([abs(misses(p)).max() for p in ends]) < 1e-5
 
 
 def test_it_starts_from_the_best_guess():
