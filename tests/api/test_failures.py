@@ -60,7 +60,7 @@ def test_nan_is_counted_in_python_and_in_compiled_loops():
     compiled = numba.njit(lambda x: math.nan if x[0] > 0.5 else (x[0] - 1) ** 2 + abs(x[1]))
     outside = minimize(watched := Watched(compiled), BOX, max_evals=500)
     assert outside.nfail == np.isnan(watched.values).sum() > 25
-    assert "returned NaN" in outside.message
+    assert "was NaN or infinite" in outside.message
     assert minimize(compiled, BOX, max_evals=500).nfail == outside.nfail
 
 
