@@ -166,9 +166,9 @@ def _pieces(appended: bytes) -> Iterator[tuple[bytes, float]]:
 
 
 def peek(path: Path) -> dict[str, Any] | None:
-    """A file's format, identity and notes, unchecked. None if there is no such checkpoint."""
+    """A file's identity and notes, unchecked. None if there is no such checkpoint."""
     with suppress(OSError, *_DAMAGE), path.open("rb") as file:
-        head, about = json.loads(file.readline(1000)), json.loads(file.readline())
-        parts = {name: dict(about[name]) for name in ("identity", "notes")}
-        return parts | {"format": head["format"]}
+        file.readline(1000)
+        about = json.loads(file.readline())
+        return {"identity": dict(about["identity"]), "notes": dict(about["notes"])}
     return None

@@ -9,8 +9,6 @@ from memopt.core.arrays import Array, Rng, hamming, pick
 from memopt.core.jit.decorators import component
 from memopt.encodings.moves import Move
 
-FLIP = 0  # Of bit i = j.
-
 
 @component
 class Bits(NamedTuple):
