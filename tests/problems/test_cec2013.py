@@ -43,3 +43,13 @@ def test_the_suite_has_the_competitions_budget():
 
 def test_a_list_chooses_functions_in_its_order_once_each():
     assert [problem.identity["function"] for problem in cec2013.instances([7, 2, 7])] == [7, 2]
+
+
+@pytest.mark.parametrize("function", [1, 2, 3, 4, 5, 6, 7, 10, 11, 12, 13])
+def test_the_places_that_pictures_mark_are_all_the_global_optima(function):
+    (problem,) = cec2013.instances(function)
+    xs = np.array(problem.answers.places, float)
+    fs = [problem.objective.evaluate(x) for x in xs]
+    assert score(problem.answers, True, xs, fs)["peak_ratio_1e-5"] == 1
+    assert len(xs) == problem.answers.peaks
+    assert ((problem.encoding.lower <= xs) & (xs <= problem.encoding.upper)).all()

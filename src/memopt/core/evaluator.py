@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from memopt.core.arrays import Array, Record, copy
 from memopt.core.jit.decorators import component, jit
-from memopt.core.python_objective.bridge import PythonBridge
+from memopt.core.python_objective.bridge import PythonBridge, call_python
 
 
 @component
@@ -51,12 +51,19 @@ class Evaluator(NamedTuple):
             f = math.inf
         if f < self.tally["best"] or self.tally["best"] == math.inf:
             self.keep(x, f)
+        _count_work(self.tally, 1)
         return f
 
     def allowance(self, iterations: int) -> int:
         """How many of its iterations a local search that works by deltas may make."""
         left = self.tally["max_evaluations"] - self.tally["evaluations"]
         return min(iterations, left) if self.is_open() else 0
+
+    def note(self, iterations: int, f: float) -> None:
+        """Such a search has this value, after so many iterations that it has yet to `report`."""
+        if f < self.tally["best"]:
+            _log_gain(self.tally, self.gains, f, iterations)
+            self.tally["best"] = f
 
     def report(self, iterations: int, x: Array, f: float) -> None:
         """Take such a search's work, in which an iteration is an evaluation, and its best."""
@@ -65,10 +72,16 @@ class Evaluator(NamedTuple):
         # The last of equals, as which of them is reported first depends on where phases are cut.
         if iterations and f <= self.tally["best"]:
             self.keep(x, f)
+        _count_work(self.tally, iterations)
+
+    def count_move(self) -> None:
+        """A move whose cost stands in for an evaluation."""
+        self.tally["evaluations"] += 1
+        self.tally["ls_iterations"] += 1
+        _count_work(self.tally, 1)
 
     def keep(self, x: Array, f: float) -> None:
-        if f < self.tally["best"]:
-            _log_gain(self.tally, self.gains, f)
+        self.note(0, f)
         self.tally["best"] = f
         copy(x, self.best_x)
 
@@ -86,6 +99,7 @@ class Evaluator(NamedTuple):
     def count_crossover(self) -> None:
         """Only once its offspring is finished, or the run might end within that one's search."""
         self.tally["crossovers"] += 1
+        _record_if(self.tally, self.tally["crossovers"] >= self.tally["point_crossovers"])
 
     def count_offspring(self, population_size: int) -> None:
         """A generation is as many offspring as the population holds."""
@@ -93,6 +107,21 @@ class Evaluator(NamedTuple):
         if self.tally["offspring"] >= population_size:
             self.tally["offspring"] = 0
             self.tally["generations"] += 1
+            _record_if(self.tally, self.tally["generations"] >= self.tally["point_generations"])
+
+
+@jit
+def _count_work(tally: Record, evaluations: int) -> None:
+    """For the curves. These evaluations have just been counted."""
+    if tally["is_local"]:
+        tally["ls_evaluations"] += evaluations
+    _record_if(tally, tally["evaluations"] - tally["repeats"] > tally["point_evaluations"])
+
+
+@jit
+def _record_if(tally: Record, is_due: bool) -> None:
+    if is_due and tally["recorder"]:
+        call_python(tally["recorder"], 0)
 
 
 @jit
@@ -103,12 +132,13 @@ def _new_points_left(tally: Record) -> int:
 
 
 @jit
-def _log_gain(tally: Record, gains: Array, f: float) -> None:
+def _log_gain(tally: Record, gains: Array, f: float, ahead: int) -> None:
     if tally["gains"] == len(gains):  # It is full, so every other row goes.
         tally["gains"] //= 2
         for row in range(tally["gains"]):
             copy(gains[2 * row], gains[row])
-    tally["last_gain"] = tally["evaluations"] - tally["repeats"]
+    tally["last_gain"] = tally["evaluations"] + ahead - tally["repeats"]
     gains[tally["gains"], 0] = tally["last_gain"] - tally["infeasible"]
     gains[tally["gains"], 1] = f
+    gains[tally["gains"], 2] = tally["last_gain"]
     tally["gains"] += 1

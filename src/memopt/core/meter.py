@@ -30,10 +30,16 @@ _COUNTS = (
     "crossovers",
     "offspring",
     "ls_iterations",
+    "ls_evaluations",  # Those that local searches have made,
+    "is_local",  # and whether one is at work.
     "rechecks",
     "rounding",  # Whether descents have judged if the function rounds its values or its inputs.
     "gains",  # Rows in the log.
     "last_gain",  # What had been charged by then.
+    "recorder",  # The address of a `Recorder`, or 0, and the counts at which it is next called.
+    "point_evaluations",
+    "point_generations",
+    "point_crossovers",
 )
 _LIMITS = "max_evaluations", "max_charged", "max_generations", "max_crossovers", "patience"
 _TALLY = np.dtype(
@@ -58,7 +64,8 @@ class Meter:
 
     def __init__(self, limits: dict[str, float]) -> None:
         self.tally = new_record(_TALLY)
-        self.gains = np.empty((MOST_GAINS, 2))  # The calls so far, and the new best value.
+        # The calls so far, the new best value, and what has been charged.
+        self.gains = np.empty((MOST_GAINS, 3))
         # The same numbers, which Python reads faster this way.
         self._cells = {name: self.tally.base[name].data for name in self.tally.dtype.names}
         self.gradients = GradientUse()
@@ -203,10 +210,22 @@ class Meter:
             self.constraint_points, self.limits = points, limits
 
     def improvements(self) -> Array:
+        """Each new best value, after the calls of the objective so far."""
+        return self.logged_gains()[:, :2]
+
+    def logged_gains(self) -> Array:
         return self.gains[: self.tally["gains"]]
 
+    def best_after(self, charged: int) -> float:
+        rows = last = self._cells["gains"][0]
+        while last and self.gains[last - 1, 2] > charged:
+            last -= 1
+        if last == rows:
+            return self.best
+        return float(self.gains[last - 1, 1]) if last else math.inf
+
     def save(self) -> dict[str, Any]:
-        counts = {"tally": self.tally, "gains": self.improvements(), "seconds": self.seconds}
+        counts = {"tally": self.tally, "gains": self.logged_gains(), "seconds": self.seconds}
         counts["gradients"] = astuple(self.gradients)
         counts["failures"] = self.failures.noted
         return counts | {"constraints": (self.constraint_points, self.constraint_calls)}
@@ -215,7 +234,9 @@ class Meter:
         self.tally["rounding"] = SETTLED  # For a run of a release that did not judge it.
         for name in saved["tally"].dtype.names:
             self.tally[name] = saved["tally"][name]
-        self.improvements()[:] = saved["gains"]
+        self.tally["recorder"] = 0
+        gains = saved["gains"]  # The releases logged only the calls.
+        self.logged_gains()[:] = gains if gains.shape[1] == 3 else gains[:, [0, 1, 0]]
         self.gradients = GradientUse(*saved.get("gradients", ()))
         if saved["constraints"]:
             self.constraint_points, self.constraint_calls = saved["constraints"]

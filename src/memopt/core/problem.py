@@ -28,6 +28,7 @@ class Answers:
     peaks: int | None = None  # The number of global optima, on a niching benchmark.
     radius: float = 0.0  # Solutions this close count as one peak.
     targets: tuple[float, ...] = ()  # Errors, of which the share reached is a run's score.
+    places: Sequence[Sequence[float]] = ()  # Of the global optima in 1-D and 2-D, for pictures.
 
 
 @dataclass(frozen=True)

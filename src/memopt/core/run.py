@@ -43,7 +43,7 @@ class Run(Meter):
             limits["proposals"] = min(MOST_REPEATS * (budget.evaluations + known), LARGEST_WHOLE)
         super().__init__(limits)
         self.rng: Rng = QuickGenerator(np.random.PCG64(seed))
-        self._budget, self._watch, self._next_watch = budget, watch, 0.0
+        self.budget, self._watch, self._next_watch = budget, watch, 0.0
         self._slice_lengths: dict[object, int] = {}
         self._conclusion: str | None = None
         self.batch_size = 1  # The points in a round.
@@ -63,7 +63,7 @@ class Run(Meter):
         self.grain, self.settle = problem.grain, problem.settle or (lambda x: x)
         sign = -1.0 if problem.maximise else 1.0
         # Under noise, a lucky value must not end the run.
-        targets = () if problem.noisy else (self._budget.target, problem.ideal)
+        targets = () if problem.noisy else (self.budget.target, problem.ideal)
         self.tally["target"] = max((sign * t for t in targets if t is not None), default=-math.inf)
         self.tally["best"] = math.inf
         if problem.may_round and np.mean(problem.grain > 0) <= 0.5:  # Whole numbers are flat too.
@@ -99,7 +99,7 @@ class Run(Meter):
 
     @property
     def max_evaluations(self) -> float:
-        return self._budget.evaluations or math.inf
+        return self.budget.evaluations or math.inf
 
     @property
     def evaluations_left(self) -> float:
@@ -112,7 +112,7 @@ class Run(Meter):
 
     @property
     def seconds_left(self) -> float:
-        return self._budget.seconds - self.seconds if self._budget.seconds else math.inf
+        return self.budget.seconds - self.seconds if self.budget.seconds else math.inf
 
     @property
     def is_out_of_time(self) -> bool:

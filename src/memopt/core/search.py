@@ -3,9 +3,10 @@
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
+from memopt.core.arrays import Array
 from memopt.core.budget import Budget
 from memopt.core.errors import InputWarning
 from memopt.core.persistence.checkpoint import Checkpoint
@@ -14,10 +15,10 @@ from memopt.core.problem import Problem
 from memopt.core.python_objective.caller import PythonCaller
 from memopt.core.python_objective.gradient_check import check_gradient, gradient_doubt
 from memopt.core.python_objective.resuming import follow_log
+from memopt.core.recorder import CURVE_POINTS, Frame, Recorder
 from memopt.core.run import Run
 from memopt.core.values import is_feasible, value_of_rank
 
-CURVE_POINTS = 100
 FIRST_RECHECK, LATE = 30, 0.8  # In evaluations, and in progress.
 NOISE = 1e-10  # A lesser share is rounding, as when threads add in another order.
 _TOTALS = ("ls_iterations", "infeasible")
@@ -42,7 +43,7 @@ class State:
         return run.best_solution()
 
     def gauges(self, run: Run) -> dict[str, float]:
-        """The present value of each tracked curve."""
+        """The present value of each tracked curve. It is asked during a step too."""
         return {"diversity": diversity(run.encoding, self.population)}
 
     def doubt(self, run: Run) -> str:
@@ -77,6 +78,9 @@ class Outcome:
     stop_reason: str
     totals: dict[str, float]
     curves: dict[str, list[float]]
+    # The evaluations spent at each new best value, and that value.
+    improvements: list[tuple[int, float]] = field(default_factory=list)
+    frames: list[Frame] = field(default_factory=list)
 
 
 def solve(
@@ -86,8 +90,10 @@ def solve(
     seed: int,
     watch: Callable[[float], None] = lambda progress: None,
     checkpoint: Checkpoint | None = None,
+    snapshots: int = 0,
 ) -> Outcome:
-    search = Search(scheme, problem, Run(problem, budget.or_default(problem.budget), seed, watch))
+    run = Run(problem, budget.or_default(problem.budget), seed, watch)
+    search = Search(scheme, problem, run, snapshots)
     search.go(checkpoint, lambda: False)
     if doubt := gradient_doubt(search.run):
         warnings.warn(doubt, InputWarning, stacklevel=2)
@@ -97,44 +103,50 @@ def solve(
 class Search:
     """A run in progress. It has an outcome wherever it stops, even at an exception."""
 
-    def __init__(self, scheme: Scheme, problem: Problem, run: Run) -> None:
+    def __init__(self, scheme: Scheme, problem: Problem, run: Run, snapshots: int = 0) -> None:
         self.scheme, self.problem, self.run = scheme, problem, run
         if hasattr(scheme, "equip"):
             scheme.equip(run)
         self.state: State | None = None
-        self.curves: dict[str, list[float]] = {}
-        self.next_point = 0.0  # The progress at which the curves get one.
+        self.recorder = Recorder(run, snapshots)
         self.solved: list[Outcome] = []  # Of the easier instances that came before this one.
 
     def go(self, checkpoint: Checkpoint | None, should_stop: Callable[[], bool]) -> None:
         """To the end, or until `should_stop`, which is asked after each step."""
-        run = self.run
+        run, recorder = self.run, self.recorder
         if checkpoint:
             self._resume(checkpoint)
         try:
             while True:
+                is_new = self.state is None
                 self.state = state = self.state or self.scheme.start(run)
                 run.raise_any_failure()
-                while not run.finished:
-                    if checkpoint and checkpoint.is_due():
-                        parts = run.save(), state, self.curves, self.next_point, self.solved
-                        checkpoint.save(run.seconds, parts)
-                    if run.progress >= self.next_point:
-                        self._add_point(state)
-                    self._recheck()
-                    if not self.problem.noisy:
-                        check_gradient(run)
-                    if not run.finished:
-                        self.scheme.step(run, state)
-                    run.raise_any_failure()
-                    if should_stop():
-                        return
-                self._add_point(state)
+                with recorder.following(self._gauges, self._members):
+                    if (is_new or not recorder.curves) and not run.finished:
+                        recorder.add_point(run.charged)
+                    while not run.finished:
+                        self._step(state, checkpoint)
+                        if should_stop():
+                            return
+                    recorder.add_point(run.charged, is_last=True)
                 if not self._take_up_harder():
                     break
         finally:
             if run.caller:
                 self._close(run.caller, checkpoint)
+
+    def _step(self, state: State, checkpoint: Checkpoint | None) -> None:
+        run, recorder = self.run, self.recorder
+        recorder()
+        if checkpoint and checkpoint.is_due():
+            curves = recorder.curves, recorder.next_point / CURVE_POINTS
+            checkpoint.save(run.seconds, (run.save(), state, *curves, self.solved, recorder.frames))
+        self._recheck()
+        if not self.problem.noisy:
+            check_gradient(run)
+        if not run.finished:
+            self.scheme.step(run, state)
+        run.raise_any_failure()
 
     def _close(self, caller: PythonCaller, checkpoint: Checkpoint | None) -> None:
         is_abandoned = isinstance(self.run.failure, GeneratorExit)
@@ -154,7 +166,16 @@ class Search:
         answer = self.solved[-1] if self.solved else latest
         best = replace(answer.best, evaluations=run.charged, seconds=run.seconds)
         stop_reason = run.stop_reason or latest.stop_reason
-        return replace(latest, best=best, optima=answer.optima, stop_reason=stop_reason)
+        gains = ((int(n), self.value_of(f)) for _, f, n in run.logged_gains().tolist())
+        return replace(
+            latest,
+            best=best,
+            optima=answer.optima,
+            stop_reason=stop_reason,
+            curves=self.recorder.curves,
+            improvements=[gain for gain in gains if math.isfinite(gain[1])],
+            frames=self.recorder.frames,
+        )
 
     def _recheck(self) -> None:
         """Evaluate the best point again, early and late in the run, to see if there is noise."""
@@ -185,7 +206,7 @@ class Search:
             optima = [optimum for optimum in optima if is_feasible(optimum.f)]
             totals["maxcv"] = run.region.solution(best.x)[1]
         best, *optima = (replace(s, x=decode(s.x), f=self.value_of(s.f)) for s in (best, *optima))
-        return Outcome(best, optima, run.stop_reason or "stopped", totals, self.curves)
+        return Outcome(best, optima, run.stop_reason or "stopped", totals, {})
 
     def _take_up_harder(self) -> bool:
         """Whether there is a harder instance, and budget for it."""
@@ -199,11 +220,13 @@ class Search:
         return not self.run.finished
 
     def _resume(self, checkpoint: Checkpoint) -> None:
-        run = self.run
+        run, recorder = self.run, self.recorder
         if run.caller:
             follow_log(run, checkpoint, self.problem.noisy)
         if parts := checkpoint.snapshot():
-            saved, self.state, self.curves, self.next_point, self.solved = parts
+            saved, self.state, recorder.curves, progress, self.solved, *frames = parts
+            recorder.next_point = round(progress * CURVE_POINTS)
+            recorder.frames = frames[0] if frames else []  # The releases took none.
             for easier in self.solved:
                 assert self.problem.harder
                 self.problem = self.problem.harder(easier.best.x) or self.problem
@@ -212,11 +235,15 @@ class Search:
             if not checkpoint.log.is_replaying:  # Time may have passed since, all the same.
                 run.set_clock(checkpoint.seconds)
 
-    def _add_point(self, state: State) -> None:
-        run = self.run
-        point = {"evaluations": run.charged, "best_f": self.value_of(run.best), **state.gauges(run)}
+    def _gauges(self, best: float) -> dict[str, float]:
+        assert self.state
+        gauges = {"best_f": self.value_of(best), **self.state.gauges(self.run)}
         if self.problem.gauges:
-            point |= self.problem.gauges(state.population.xs)
-        for name, value in point.items():
-            self.curves.setdefault(name, []).append(value)
-        self.next_point = run.progress + 1 / CURVE_POINTS
+            gauges |= self.problem.gauges(self.state.population.xs)
+        return gauges
+
+    def _members(self) -> tuple[Array, Array]:
+        state: Any = self.state
+        while hasattr(state, "inner"):  # That of a finish.
+            state = state.inner
+        return state.population.xs, self.run.evaluator.sign * state.population.fs

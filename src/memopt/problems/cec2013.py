@@ -1,6 +1,9 @@
 """The CEC'2013 niching suite (Li, Engelbrecht and Epitropakis). Every function is maximised."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -93,8 +96,28 @@ def _problem(number: int) -> Problem:
         objective=_composed(form, dim) if isinstance(form, Recipe) else Formula(form),
         budget=Budget(evaluations=evaluations),
         maximise=True,
-        answers=answers,
+        answers=replace(answers, places=_places(form, dim)) if dim <= 2 else answers,
     )
+
+
+def _places(form: int | Recipe, dim: int) -> list[Sequence[float]]:
+    """Of the global optima, to four decimals or more."""
+    if isinstance(form, Recipe):
+        return constants("cec2013", "optima")[: 2 * len(form.kinds), :dim].tolist()
+    # Shubert's factor is highest and lowest at these, and has a period of 2π.
+    highs, lows = ([x + 2 * math.pi * k for k in (-1, 0, 1)] for x in (-0.80032, -1.42513))
+    crests = [math.exp((math.pi / 2 + 2 * math.pi * k) / 10) for k in range(-2, 4)]
+    places: dict[int, list[Sequence[float]]] = {
+        TRAP: [[0], [30]],
+        EQUAL_MAXIMA: [[0.1], [0.3], [0.5], [0.7], [0.9]],
+        UNEVEN_MAXIMA: [[0.0797]],
+        HIMMELBLAU: [[3, 2], [-2.80512, 3.13131], [-3.77931, -3.28319], [3.58443, -1.84813]],
+        CAMEL: [[0.08984, -0.71266], [-0.08984, 0.71266]],
+        SHUBERT: [*product(highs, lows), *product(lows, highs)],
+        VINCENT: [*product(crests, crests)],
+        RASTRIGIN_GRID: [*product([1 / 6, 3 / 6, 5 / 6], [1 / 8, 3 / 8, 5 / 8, 7 / 8])],
+    }
+    return places[form]
 
 
 def _composed(recipe: Recipe, dim: int) -> Objective:

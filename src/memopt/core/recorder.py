@@ -1,0 +1,93 @@
+"""A run's curves: a point at each hundredth of the budget, however long the scheme's steps are."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from memopt.core.arrays import Array
+from memopt.core.parameters import LARGEST_WHOLE
+from memopt.core.run import Run
+
+CURVE_POINTS = 100
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The population after so many evaluations."""
+
+    evaluations: int
+    xs: Array
+    fs: Array
+
+
+class Recorder:
+    """The evaluator calls it, from compiled code too, when a count passes that of the next point.
+
+    Points then fall on the same evaluations wherever the clock has cut a phase.
+    """
+
+    def __init__(self, run: Run, snapshots: int) -> None:
+        self.run, self.limits, self.snapshots = run, run.budget.limits(), snapshots
+        self.curves: dict[str, list[float]] = {}
+        self.frames: list[Frame] = []
+        self.next_point = 0  # In hundredths of the budget.
+
+    @contextmanager
+    def following(
+        self,
+        gauges: Callable[[float], dict[str, float]],
+        members: Callable[[], tuple[Array, Array]],
+    ) -> Iterator[None]:
+        """`gauges` is given the best value so far, and returns each curve's value."""
+        self._gauges, self._members = gauges, members
+        try:
+            yield
+        finally:
+            self.run.tally["recorder"] = 0
+            del self._gauges, self._members
+
+    def __call__(self, _count: int = 0) -> int:
+        """Add the points that are due, and tell the evaluator when the next is."""
+        run = self.run
+        while (due := self._due("evaluations")) < run.charged:
+            self.add_point(run.charged)
+        if self.next_point < CURVE_POINTS and self._reached(0) >= self.next_point:
+            self.add_point(run.charged)
+        due = self._due("evaluations")
+        if "seconds" in self.limits:  # By the pace so far.
+            growth = self.limits["seconds"] * self.next_point / CURVE_POINTS / (run.seconds or 1)
+            due = min(due, int(run.charged * min(max(growth, 1.001), 2)))
+        run.tally["point_evaluations"] = due
+        run.tally["point_generations"] = self._due("generations")
+        run.tally["point_crossovers"] = self._due("crossovers")
+        return 0
+
+    def add_point(self, evaluations: int, is_last: bool = False) -> None:
+        """A search by deltas counts its iterations afterwards, so the run may be further on."""
+        run, ahead = self.run, self.run.charged - evaluations
+        local = int(run.tally["ls_evaluations"]) - (ahead if run.tally["is_local"] else 0)
+        point = {"evaluations": evaluations, **self._gauges(run.best_after(evaluations))}
+        if not self.curves or "ls_share" in self.curves:  # An earlier release did not count it.
+            point["ls_share"] = local / max(1, run.evaluations - ahead)
+        for name, value in point.items():
+            self.curves.setdefault(name, []).append(value)
+        reached, taken, gaps = self._reached(evaluations), len(self.frames), self.snapshots - 1
+        is_frame_due = taken < gaps and taken * CURVE_POINTS <= reached * gaps
+        if is_frame_due or (is_last and self.snapshots):
+            xs, fs = self._members()
+            self.frames[gaps:] = [Frame(evaluations, xs.copy(), fs)]
+        self.next_point = reached + 1
+
+    def _due(self, name: str) -> int:
+        """The count at the next point. The last point is left to the run's end."""
+        if name not in self.limits or self.next_point >= CURVE_POINTS:
+            return LARGEST_WHOLE
+        return -(-int(self.limits[name]) * self.next_point // CURVE_POINTS)
+
+    def _reached(self, evaluations: int) -> int:
+        """The most hundredths that are spent of any limit."""
+        run = self.run
+        spent = {"evaluations": evaluations, "seconds": run.seconds, "generations": run.generations}
+        spent["crossovers"] = int(run.tally["crossovers"])
+        return max(math.floor(CURVE_POINTS * spent[name] // n) for name, n in self.limits.items())
