@@ -104,6 +104,12 @@ def move_cost(objective: object, x: Array, move: Move) -> float:
 
 
 @optional
+def may_cost_less(objective: object, kind: int, row: int, sign: float, limit: float) -> bool:
+    """False if no move in that row of the table has a cost that, times `sign`, is below `limit`."""
+    return True
+
+
+@optional
 def track(objective: object, x: Array) -> None:
     pass
 

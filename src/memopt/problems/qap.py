@@ -95,6 +95,12 @@ class Assignment(NamedTuple):
     def move_cost(self, x: Array, move: Move) -> float:
         return self.swaps[move.i, move.j]
 
+    def may_cost_less(self, kind: int, row: int, sign: float, limit: float) -> bool:
+        costs, count = self.swaps[row, row + 1 :], 0
+        for j in range(costs.size):  # With no early exit, it is vectorised.
+            count += sign * costs[j] < limit
+        return count > 0
+
     def track(self, x: Array) -> None:
         """It takes O(n³), which a search that only paused is spared."""
         if hamming(x, self.tracked) == 0:

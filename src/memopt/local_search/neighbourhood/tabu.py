@@ -11,7 +11,7 @@ from memopt.core.encodings import Encoding
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit
 from memopt.core.parameters import Count, NonNegative, Positive
-from memopt.encodings.moves import NO_MOVE, Move, Neighbourhood, move_cost
+from memopt.encodings.moves import NO_MOVE, Move, Neighbourhood, may_cost_less, move_cost
 from memopt.local_search.neighbourhood.walk import Kind, Walk, require_kind
 
 MOST_SLOTS = 2**18  # Beyond 512 genes, some values of different genes share a slot.
@@ -137,6 +137,8 @@ def _compare_all(evaluator: Evaluator, tabu: TabuList, best: float, rng: Rng) ->
         offset = pick(rows, rng)
         for k in range(offset, offset + rows):
             row = k if k < rows else k - rows
+            if not may_cost_less(objective, kind, row, sign, least):
+                continue
             for column in range(columns):
                 move = encoding.move_at(kind, x, row, column)
                 if move.exists():
