@@ -36,16 +36,17 @@ OVERRIDES = {
 
 class Study(NamedTuple):
     seconds: int
-    runs: int
+    seeds: range
     methods: list[str]
     instances: tuple[str, ...] = tuple(BEST_KNOWN)
 
 
 STUDIES = {
-    "scipy": Study(5, 3, ["default", "faq"]),
-    "control": Study(5, 2, ["spacing", "none_16", "none_64", "none_256"]),
-    "records": Study(30, 2, ["default"], ("tai100b", "sko100a")),
-    "long": Study(60, 1, ["default", "spacing", "none_64"], ("tai100a",)),
+    "scipy": Study(5, range(3), ["default", "faq"]),
+    "control": Study(5, range(2), list(OVERRIDES)[1:]),
+    "records": Study(30, range(3), ["default"], ("tai100b", "sko100a")),
+    "long": Study(60, range(1), list(OVERRIDES), ("tai100a", "dre56", "sko100a", "tai100b")),
+    "tai100a": Study(60, range(1, 3), ["default"], ("tai100a",)),
 }
 
 
@@ -65,7 +66,7 @@ def ours(a: Array, b: Array, seconds: float, seed: int, words: list[str]) -> tup
 
 def measure(folder: str, study: Study, name: str) -> None:
     (a, b), best = read_matrices(str(Path(folder, f"{name}.dat"))), BEST_KNOWN[name]
-    for seed in range(study.runs):
+    for seed in study.seeds:
         for method in study.methods:
             if method == "faq":
                 value, work = faq(a, b, study.seconds, seed)

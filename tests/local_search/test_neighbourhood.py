@@ -10,6 +10,7 @@ from support import Spy, part, problem_of, run_of
 from memopt.core import BEST, Bits, Permutations, Subsets, component
 from memopt.encodings.permutation import SWAP
 from memopt.niching import NoNiching
+from memopt.problems import qap
 from memopt.schemes.common.climbing import new_climb, start_from, stretch
 from memopt.schemes.common.seeding import random_population
 
@@ -134,9 +135,13 @@ def test_a_search_leaves_local_minima_for_the_best_of_all(name, values):
     assert run.best == min(function(np.array(x)) for x in permutations(range(6)))
 
 
-def test_each_tabu_move_is_the_best_that_is_allowed():
-    placement = PlainPlacement(8)
-    run, search, climb = searched("tabu", placement, Permutations.of(8), [], tenure=1.0)
+@pytest.mark.parametrize(("skips_rows", "sign"), [(False, 1), (True, 1), (True, -1)])
+def test_each_tabu_move_is_the_best_that_is_allowed(skips_rows, sign):
+    objective = PlainPlacement(8)
+    if skips_rows:
+        a, b = np.random.default_rng(0).integers(-99, 100, (2, 8, 8))
+        objective.compiled = qap.of_matrices(a, b).objective
+    run, search, climb = searched("tabu", objective, Permutations.of(8), [], sign < 0, tenure=1.0)
     tabu, barred = climb.memory, 0
     for _ in range(150):
         x, best, values = tabu.walk.x.copy(), climb.value(), []
@@ -144,9 +149,10 @@ def test_each_tabu_move_is_the_best_that_is_allowed():
         for i, j in combinations(range(8), 2):
             y = x.copy()
             y[[i, j]] = x[[j, i]]
-            f = placement.evaluate(y)
+            f = sign * objective.evaluate(y)
             values.append((f, f < best or not (is_tabu[i, x[j]] and is_tabu[j, x[i]])))
         stretch(run, search, climb, 1)
-        assert placement.evaluate(tabu.walk.x) == min(f for f, is_allowed in values if is_allowed)
+        reached = sign * objective.evaluate(tabu.walk.x)
+        assert reached == min(f for f, is_allowed in values if is_allowed)
         barred += not min(values)[1]
     assert barred > 30

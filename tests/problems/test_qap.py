@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -40,6 +40,12 @@ def test_every_swaps_cost_stays_that_of_the_plain_sum(symmetric, size):
         assert objective.evaluate(x) == value(x)
         costs = [objective.move_cost(x, move) for move in swaps]
         assert costs == [value(after(move)) - value(x) for move in swaps]
+        for sign, row in product((1, -1), range(size - 1)):
+            least = min(
+                sign * cost for cost, move in zip(costs, swaps, strict=True) if move.i == row
+            )
+            assert objective.may_cost_less(SWAP, row, sign, least + 0.5)
+            assert not objective.may_cost_less(SWAP, row, sign, least)
         x = after(move := swaps[rng.integers(len(swaps))])
         objective.follow(x, move)
 
