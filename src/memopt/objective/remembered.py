@@ -1,6 +1,6 @@
 """The wrapper by which no point of a discrete problem is evaluated twice."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -22,10 +22,23 @@ class Remembered:
         self.inner, self.keys = inner, keys
         self.known: dict[bytes, float] = {}
 
-    def evaluate(self, xs: Array, wanted: Outputs) -> Iterator[Evaluation]:
-        keys = [key.tobytes() for key in self.keys(xs)]
-        if len(self.known) > capacity(len(keys[0])):
+    def evaluate(self, xs: Array, wanted: Outputs) -> Iterable[Evaluation]:
+        rows = self.keys(xs)
+        if len(self.known) > capacity(rows.nbytes // len(rows)):
             self.known = dict(islice(self.known.items(), len(self.known) // 2, None))
+        if len(rows) > 1:
+            return self._evaluate_batch(xs, [row.tobytes() for row in rows], wanted)
+        # Searches by moves ask for one point at a time, and a batch's lists would double our time.
+        if (value := self.known.get(key := rows.tobytes())) is not None:
+            return (Evaluation(value, is_repeat=True),)
+        for evaluation in self.inner.evaluate(xs, wanted):
+            self.known[key] = evaluation.value
+            return (evaluation,)
+        return ()
+
+    def _evaluate_batch(
+        self, xs: Array, keys: list[bytes], wanted: Outputs
+    ) -> Iterator[Evaluation]:
         known, new = self.known, dict[bytes, int]()
         for k, key in enumerate(keys):
             if key not in known:

@@ -62,4 +62,4 @@ class Bits(NamedTuple):
         return (np.arange(start, stop)[:, None] >> np.arange(self.length)[::-1] & 1).astype(np.int8)
 
     def keys(self, xs: Array) -> Array:
-        return np.packbits(xs != 0, axis=1)
+        return np.packbits(xs.astype(bool), 1)

@@ -168,10 +168,10 @@ class Permutations(NamedTuple):
         return xs
 
     def keys(self, xs: Array) -> Array:
-        rows = xs.astype(np.min_scalar_type(self.size - 1))
+        rows = xs.astype(np.uint8 if self.size <= 256 else np.min_scalar_type(self.size - 1))
         if self.cyclic:
-            for row, first in zip(rows, rows.argmin(axis=1).tolist(), strict=True):
-                row[:] = np.concatenate((row[first:], row[:first]))
+            for k, first in enumerate(rows.argmin(1).tolist()):
+                rows[k] = np.concatenate((rows[k, first:], rows[k, :first]))
         return rows
 
 

@@ -121,7 +121,7 @@ class Subsets(NamedTuple):
         return xs
 
     def keys(self, xs: Array) -> Array:
-        return np.packbits(xs != 0, axis=1)
+        return np.packbits(xs.astype(bool), 1)
 
 
 @jit

@@ -20,7 +20,9 @@ STEERING = 0.015  # Of the temperature's logarithm, in one evaluation.
 COLDEST = 0.03  # As a share of the latest gains.
 # A change of so many usual ones, or latest gains, is a penalty. It is learnt as three usual ones.
 WALL, WALL_IN_GAINS = 100, 10_000
-MOST_REPEATS = 20  # In a row. The next is evaluated all the same, so that every run ends.
+# After so many repeats in a row, moves are no longer screened; each further one adds a move to the
+# next proposal; and a repeat is evaluated all the same, so that every run ends.
+SCREENED_REPEATS, TRAPPED_REPEATS, MOST_REPEATS = 2, 6, 20
 REVISION = 8  # Evaluations between two revisions of the odds.
 KNOWN = 2**15  # Solutions whose values are kept.
 _NUMBERS = np.dtype(
@@ -74,33 +76,34 @@ class Chain(NamedTuple):
 
         The variants of a move of one gene, which has no length, are one, two and many moves.
         """
-        trial, view, (rows, columns) = (
-            self.trial,
-            self.model.best_view(kind),
-            encoding.move_table(kind),
-        )
-        copy(self.x, trial)
+        trial, repeats = self.trial, self.numbers["repeats"]
+        rows, columns = encoding.move_table(kind)
+        view, is_screened = self.model.best_view(kind), rows > 0 and repeats < SCREENED_REPEATS
         more = variant if columns == 1 else 0
         if more > 1:
             more = int(min(2 / (1 - rng.random()), trial.size / 2))
+        more = max(more, min(repeats - TRAPPED_REPEATS, trial.size))
+        copy(self.x, trial)
         for _ in range(more):
             move = encoding.draw_move(pick(encoding.move_kinds(), rng), trial, 1.0, rng)
             if move.exists():
-                allowed -= self.model.predict(encoding, view, trial, move)[0]
+                if is_screened:
+                    allowed -= self.model.predict(encoding, view, trial, move)[0]
                 encoding.apply_move(trial, move)
 
         reach = REACHES[variant] if rows or not variant else self.reaches[kind]
-        candidates = plan.candidates if rows and self.numbers["repeats"] < 3 else 1
         chosen, least = NO_MOVE, math.inf
-        for _ in range(candidates):
+        for _ in range(plan.candidates):
             move = encoding.draw_move(kind, trial, reach, rng)
-            if move.exists():
-                change, error = self.model.predict(encoding, view, trial, move)
-                guess = change + DOUBT * error * rng.standard_normal()
-                if guess < least or not chosen.exists():
-                    chosen, least = move, guess
-                if guess <= allowed - error:
-                    break
+            if not (is_screened and move.exists()):
+                chosen = move
+                break
+            change, error = self.model.predict(encoding, view, trial, move)
+            guess = change + DOUBT * error * rng.standard_normal()
+            if guess < least or not chosen.exists():
+                chosen, least = move, guess
+            if guess <= allowed - error:
+                break
         if chosen.exists():
             encoding.apply_move(trial, chosen)
         return NO_MOVE if more else chosen
@@ -111,14 +114,16 @@ class Chain(NamedTuple):
         key = dot(self.salts, self.trial) if self.salts.size else math.nan
         entry = self.known[int(key % 1 * KNOWN) % KNOWN if self.salts.size else 0]
         is_known = entry[0] == key
-        if is_known and numbers["repeats"] < MOST_REPEATS:
+        if not is_known or (numbers["repeats"] + 1) % MOST_REPEATS == 0:
+            entry[0], entry[1] = key, evaluator.evaluate(self.trial)
+        if is_known or evaluator.tally["repeats"] > repeats:
             numbers["repeats"] += 1
             return entry[1], False
+        # A chain that is trapped may run hotter than planned.
+        is_trapped = numbers["repeats"] > TRAPPED_REPEATS
+        numbers["boost"] = min(numbers["boost"] + 0.1, 9.0) if is_trapped else numbers["boost"] * 0.99
         numbers["repeats"] = 0
-        # A chain that finds nothing new is trapped, and may run hotter than planned.
-        numbers["boost"] = min(numbers["boost"] + 0.1, 9.0) if is_known else numbers["boost"] * 0.99
-        entry[0], entry[1] = key, evaluator.evaluate(self.trial)
-        return entry[1], not is_known and evaluator.tally["repeats"] == repeats
+        return entry[1], True
 
     def steer(self, plan: Plan, change: float, is_taken: bool, is_new: bool) -> None:
         """Towards the planned rate of acceptance, in which moves along a plateau play no part."""
