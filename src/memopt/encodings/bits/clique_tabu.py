@@ -120,6 +120,7 @@ class CliqueTabu(NamedTuple):
             if -numbers["size"] < climb.value():
                 copy(clique.inside, climb.pair.xs[BEST])
                 climb.pair.fs[BEST] = -numbers["size"]
+                evaluator.note(done, climb.value())
                 numbers["restart_at"] = numbers["iteration"] + self.depth
         evaluator.report(done, climb.pair.xs[BEST], climb.value())
 

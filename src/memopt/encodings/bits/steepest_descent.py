@@ -80,6 +80,7 @@ class SteepestDescent(NamedTuple):
                     count += 1
             if least < f:
                 flip(objective, x, descent.ties[pick(count, rng)])
+                evaluator.note(done, least)
             descent.is_over[0], f = least >= f, least
         climb.pair.fs[BEST] = f
         evaluator.report(done, x, f)

@@ -80,6 +80,7 @@ class PairClimb(NamedTuple):
             gain = improve_pair(board, p, q, tour.gains)
             x[p], x[q], score = board.values[p], board.values[q], score + gain
             done += 1
+            evaluator.note(done, float(-score))
             numbers["tried"] += 1
             numbers["in_vain"] = 1 if gain else numbers["in_vain"] + 1
         board.clear()

@@ -127,7 +127,9 @@ class TabuCol(NamedTuple):
             tenure = pick(self.tenure, rng) + int(self.factor * numbers["conflicting"])
             tables.tabu_until[left] = numbers["iteration"] + tenure
             numbers["conflicts"] += change
-            best = min(best, numbers["conflicts"])
+            if numbers["conflicts"] < best:
+                best = numbers["conflicts"]
+                evaluator.note(done, float(best))
         if numbers["conflicts"] == best:
             copy(tables.colours, best_x)
         climb.pair.fs[BEST] = best

@@ -89,8 +89,7 @@ class Walk(NamedTuple):
         if not self.has_costs():
             self.preview(evaluator.encoding, move)
             return evaluator.evaluate(self.trial)
-        evaluator.tally["evaluations"] += 1
-        evaluator.tally["ls_iterations"] += 1
+        evaluator.count_move()
         return self.value() + evaluator.sign * move_cost(evaluator.objective, self.x, move)
 
     def make(self, evaluator: Evaluator, climb: Climb, move: Move, f: float) -> None:
