@@ -50,7 +50,7 @@ def test_stored_fitness_stays_true(algo):
         scheme.step(run, state)
         fresh = [BOWL.evaluate(x) for x in state.population.xs]
         np.testing.assert_allclose(state.population.fs, fresh, rtol=1e-12)
-        may_resize = "saw_tooth", "lshade", "auto", "auto_hopping", "surrogate"
+        may_resize = "saw_tooth", "lshade", "auto", "auto_hopping", "surrogate", "scipy_de"
         assert len(fresh) == size or algo in may_resize
 
 

@@ -12,7 +12,7 @@ from memopt.analysis.statistics import ranks
 from memopt.analysis.study import Instance, Study
 
 SOLVED = 1e-8  # CEC'2005 ends a run at this error, so smaller ones differ by chance alone.
-_ENDS_WHEN_SOLVED = ("cec2005",)
+_ENDS_WHEN_SOLVED = "cec2005", "cec2022"
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,9 @@
-"""The 24 noiseless BBOB functions of the COCO platform, from the `ioh` package."""
+"""The 24 noiseless BBOB functions of the COCO platform, from the `ioh` package.
 
+Its f7 is 0 on all of the last plateau, where COCO's still falls towards the optimum.
+"""
+
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import product
 from typing import Annotated, Any
@@ -38,29 +42,37 @@ def instances(
     dim: Annotated[int, Range(2, 640)] = 10,
     instance: Instance | list[Instance] = 1,
 ) -> list[Problem]:
-    space, problems = Space.of([(-5, 5)] * dim), []
+    problems, budget = [], Budget(EVALUATIONS_PER_VARIABLE * dim)
     for number, each in product(chosen(function, range(1, 25)), chosen(instance, ())):
-        batch = Bbob(number, each, dim)
-        objective = Function(batch, (), Constraints((), Vector(space), False), batch)
-        problems.append(
-            Problem(
-                identity={"name": "bbob", "function": number, "dim": dim, "instance": each},
-                encoding=box_of(space),
-                objective=objective,
-                budget=Budget(EVALUATIONS_PER_VARIABLE * dim),
-                answers=Answers(_function(number, each, dim).optimum.y, targets=TARGETS),
-                decode=objective.constraints.decode,
-            )
-        )
+        identity = {"name": "bbob", "function": number, "dim": dim, "instance": each}
+        answers = Answers(_function(number, each, dim).optimum.y, targets=TARGETS)
+        problems.append(in_box(identity, Bbob(number, each, dim), 5, budget, answers))
     return problems
+
+
+def in_box(
+    identity: dict[str, Any],
+    batch: Callable[..., Any],
+    bound: float,
+    budget: Budget,
+    answers: Answers,
+) -> Problem:
+    """The problem of a function of rows, whose every variable lies within ±`bound`."""
+    space = Space.of([(-bound, bound)] * identity["dim"])
+    objective = Function(batch, (), Constraints((), Vector(space), False), batch)
+    decode = objective.constraints.decode
+    return Problem(identity, box_of(space), objective, budget, answers=answers, decode=decode)
+
+
+def import_ioh(suite: str) -> Any:
+    try:
+        import ioh
+    except ImportError:
+        message = f"problem={suite} needs the ioh package, which memopt's extra bbob has."
+        raise InputError(message) from None
+    return ioh
 
 
 @lru_cache(maxsize=64)
 def _function(number: int, instance: int, dim: int) -> Any:
-    try:
-        import ioh
-    except ImportError:
-        raise InputError(
-            "problem=bbob needs the ioh package, which memopt's extra bbob has."
-        ) from None
-    return ioh.get_problem(number, instance, dim)
+    return import_ioh("bbob").get_problem(number, instance, dim)

@@ -15,6 +15,7 @@ from memopt.objective.function import Function
 from memopt.objective.problem import problem_of
 from memopt.objective.space import Space
 from memopt.objective.variables.declared import BitVector
+from memopt.problems.bbob import import_ioh
 from memopt.problems.suite import chosen
 
 Number = Annotated[int, Range(1, 25)]
@@ -65,10 +66,5 @@ def _optimum(number: int, instance: int, dim: int) -> float | None:
 
 @lru_cache(maxsize=64)
 def _function(number: int, instance: int, dim: int) -> Any:
-    try:
-        import ioh
-    except ImportError:
-        raise InputError(
-            "problem=pbo needs the ioh package, which memopt's extra bbob has."
-        ) from None
+    ioh = import_ioh("pbo")
     return ioh.get_problem(number, instance, dim, ioh.ProblemClass.PBO)

@@ -30,6 +30,7 @@ from memopt.schemes.restarts import Restarts
 from memopt.schemes.ring_swarm import RingSwarm
 from memopt.schemes.rounds import InRounds
 from memopt.schemes.rounds.evolution import SteadyEvolution
+from memopt.schemes.scipy_de import ScipyDe
 from memopt.schemes.shade import Shade
 from memopt.schemes.spacing import Spacing
 from memopt.schemes.steady_state import SteadyState
@@ -74,6 +75,7 @@ __all__ = [
     "Restarts",
     "RingSwarm",
     "Schedule",
+    "ScipyDe",
     "Shade",
     "Spacing",
     "SteadyEvolution",

@@ -121,7 +121,9 @@ class Chain(NamedTuple):
             return entry[1], False
         # A chain that is trapped may run hotter than planned.
         is_trapped = numbers["repeats"] > TRAPPED_REPEATS
-        numbers["boost"] = min(numbers["boost"] + 0.1, 9.0) if is_trapped else numbers["boost"] * 0.99
+        numbers["boost"] = (
+            min(numbers["boost"] + 0.1, 9.0) if is_trapped else numbers["boost"] * 0.99
+        )
         numbers["repeats"] = 0
         return entry[1], True
 
