@@ -7,6 +7,7 @@ from hydra._internal.callbacks import Callbacks
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.config_repository import IConfigRepository
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra._internal.core_plugins.file_config_source import FileConfigSource
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path, get_args_parser
 from hydra.core.default_element import ResultDefault
@@ -17,6 +18,7 @@ from omegaconf import DictConfig
 __all__ = [
     "BasicSweeper",
     "Callbacks",
+    "FileConfigSource",
     "Hydra",
     "IConfigRepository",
     "create_config_search_path",

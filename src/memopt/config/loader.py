@@ -11,7 +11,7 @@ from typing import Any, cast
 from hydra.core.config_search_path import ConfigSearchPath
 from hydra.core.default_element import ResultDefault
 from hydra.core.override_parser.types import Override
-from hydra.errors import MissingConfigException
+from hydra.errors import ConfigCompositionException, MissingConfigException
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import DictConfig, OmegaConf, open_dict
 
@@ -20,6 +20,7 @@ from memopt.config import catalogue, paper, saved
 from memopt.config.assembly import build, instantiate
 from memopt.config.catalogue import COMPONENT_GROUPS, CONF, COPY_OF_CONF, GROUPS, Node
 from memopt.config.choose import algo_in, choose, table_of, traits_of
+from memopt.config.files import Files
 from memopt.config.hydra_private import BaseLoader, IConfigRepository, empty_override
 from memopt.config.overrides import key_of
 from memopt.core.budget import Budget
@@ -31,6 +32,10 @@ from memopt.core.problem import Problem
 class Loader(BaseLoader):
     def __init__(self, config_search_path: ConfigSearchPath) -> None:
         super().__init__(config_search_path)
+        sources = self.repository.get_sources()
+        sources[:] = [
+            Files(s.provider, s.full_path()) if s.scheme() == "file" else s for s in sources
+        ]
         # Hydra keeps its own schemas in the ConfigStore. A host program's must not reach us.
         schemas: Any = self.repository.get_schema_source()
         schemas.store = copy.copy(schemas.store)
@@ -126,6 +131,14 @@ class _File:
         self.content = cast(Node, OmegaConf.to_container(self.loaded.config))
         self.paper = _as_paper(self.content.get("paper") if self.is_global else None)
         self.key = catalogue.node_key(self.group)
+        is_whole = self.group in ("algo", "sweep") or (
+            self.group == "problem" and "problem" in self.content and "_target_" not in self.content
+        )
+        if is_whole and self.content and default.package == self.group:
+            raise ConfigCompositionException(
+                f"{self.folder / str(default.config_path)}.yaml sets keys outside its group, "
+                "so it needs the line `# @package _global_` above its first key."
+            )
         node: Any = self.content.get(self.key) if self.is_global else self.content
         # An algorithm that only inherits its scheme is no choice of its own.
         is_choice = isinstance(node, dict) and (self.group != "algo" or "_target_" in node)

@@ -1,9 +1,11 @@
 """Parameters are checked against their annotations, such as `Annotated[int, Range(1)]`."""
 
 import inspect
+import json
 import math
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -73,7 +75,20 @@ def coerce(value: Any, kind: object, key: str) -> Any:
         shown = "null" if value is None else value
         is_huge = isinstance(value, int | float) and abs(value) > LARGEST_WHOLE
         limit = " Whole numbers end at 2^62." if is_huge else ""
+        with suppress(ValueError):
+            _convert(_unquoted(value), kind)
+            shown, limit = repr(value), " In quotes it is text: leave them out."
         raise InputError(f"{key}={shown} is not allowed: give {_describe(kind)}.{limit}") from None
+
+
+def _unquoted(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return list(map(_unquoted, value))
+    if not isinstance(value, str):
+        return value
+    with suppress(ValueError):
+        return float(value)
+    return json.loads(value.lower())
 
 
 def _convert(value: Any, kind: Any) -> Any:
