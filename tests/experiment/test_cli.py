@@ -233,3 +233,17 @@ def test_only_the_compilers_half_made_objects_are_finalised_quietly(monkeypatch,
     assert capsys.readouterr().err == ""
     Ours()
     assert "ValueError: ours" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_the_table_has_the_peak_ratio_of_mlflow_and_tells_instances_apart(tmp_path):
+    small = "budget.evaluations=2000", "tracking=none"
+    done = forked(tmp_path, "problem.function=[4,6]", *small)
+    header, *rows = (line.split() for line in done.stdout.splitlines()[2:6])
+    ratios = [record["metrics"]["peak_ratio"] for record in results(tmp_path)]
+    shown = [float(row[-2]) if "(" not in row[-2] else float(row[-3]) for row in rows]
+    assert header[-2] == "peak_ratio"
+    assert shown == pytest.approx([*ratios, sum(ratios) / 2], abs=6e-4)
+    words = "algo=scipy_de problem=bbob problem.function=1 problem.dim=2 problem.instance=[1,2]"
+    done = forked(tmp_path, *words.split(), *small)
+    assert "\nF1 instance=1 " in done.stdout and "\nF1 instance=2 " in done.stdout

@@ -156,8 +156,8 @@ def test_a_sweep_goes_on_through_its_own_launcher_and_leaves_what_is_done(tmp_pa
 @pytest.mark.slow
 def test_a_sweep_is_not_finished_with_other_values(sweeps, tmp_path):
     folder = shutil.copytree(sweeps[0], tmp_path / "copy")
-    done = forked(folder, "resume=sweep", "runs=3")
-    assert done.returncode == 1 and "runs=3 would change the sweep" in done.stderr
+    done = forked(folder, "resume=sweep", "seed=3")
+    assert done.returncode == 1 and "seed=3 would change the sweep" in done.stderr
     (folder / "conf/sweep/mine.yaml").write_text("# @package _global_\nniching: {nd: 9}")
     done = forked(folder, "resume=sweep")
     assert done.returncode == 1 and done.stderr.count("config files have changed") == 2
@@ -211,3 +211,94 @@ def test_several_sweeps_under_one_folder_are_all_finished(tmp_path):
     done = forked(tmp_path, "resume=mr")
     assert done.returncode == 0, done.stderr
     assert len(results(tmp_path)) == 4
+
+
+SMALL = "problem.function=[4,5]", "budget.evaluations=300", "tracking=none"
+GRID = "-m", "niching.nd=2,3", *SMALL, "hydra.sweep.dir=out"
+
+
+def files_in(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    """A grid with 2 runs, and one with 4."""
+    root = tmp_path_factory.mktemp("finished")
+    for runs in "24":
+        (root / runs).mkdir()
+        assert forked(root / runs, *GRID, f"runs={runs}").returncode == 0
+    return root
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", ["whole", "unbegun", "job by job", "first release", "stopped"])
+def test_added_seeds_give_the_sweep_that_had_them_from_the_start(finished, tmp_path, case):
+    folder = shutil.copytree(finished / "2", tmp_path / "copy")
+    kept = results(folder / "out/0")
+    if case == "unbegun":
+        shutil.rmtree(folder / "out/1")
+    if case == "first release":
+        next(folder.glob("out/sweep-*.json")).unlink()
+    for root in ["out/0", "out/1"] if case == "job by job" else ["out"]:
+        done = forked(folder, f"resume={root}", "runs=4")
+        assert done.returncode == 0, done.stderr
+    if case == "stopped":  # Before its second job. The sweep's file remembers the number.
+        shutil.rmtree(folder / "out/1")
+        shutil.copytree(finished / "2/out/1", folder / "out/1")
+        assert forked(folder, "resume=out").returncode == 0
+    assert [record for record in results(folder / "out/0") if record["seed"] < 2] == kept
+    for job in "out/0", "out/1":
+        ours, theirs = folder / job, finished / "4" / job
+        assert timeless(results(ours)) == timeless(results(theirs))
+        for name in "curves.jsonl", ".hydra/config.yaml":
+            assert (ours / name).read_bytes() == (theirs / name).read_bytes()
+        saved = [json.loads((place / "job.json").read_text()) for place in (ours, theirs)]
+        for field in "config", "score", "status", "finished":
+            assert saved[0][field] == saved[1][field]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        (("resume=out", "runs=1"), "can only add runs"),
+        (("resume=out", "runs=1e9"), "is not allowed"),
+        (("resume=out", "runs=4", "niching.nd=2,3,4"), "as a new sweep"),
+        (("resume=out/0", "runs=4", "seed=1"), "has seed=0, not 1"),
+        ((*GRID, "seed=7"), "another hydra.sweep.dir"),
+        ((*GRID, "hydra/sweeper=basic"), "another hydra.sweep.dir"),
+        ((*SMALL, "seed=7", "hydra.run.dir=out/${niching.nd}/../0"), "another hydra.run.dir"),
+    ],
+)
+def test_a_refused_command_changes_nothing(finished, tmp_path, words, advice):
+    folder = shutil.copytree(finished / "2", tmp_path / "copy")
+    (folder / "out/2").mkdir()
+    before = files_in(folder)
+    done = forked(folder, *words)
+    assert done.returncode == 1 and advice in done.stderr and "Traceback" not in done.stderr
+    assert files_in(folder) == before
+
+
+@pytest.mark.slow
+def test_a_sweep_leaves_alone_the_jobs_of_another_that_shares_its_folder(finished, tmp_path):
+    folder = shutil.copytree(finished / "2", tmp_path / "copy")
+    before = files_in(folder)
+    for words in ("-m", "niching.nd=7,8,9", *GRID[2:]), ("resume=out",):
+        done = forked(folder, *words)
+        assert "2 of 3 jobs failed" in done.stderr and len(results(folder / "out/2")) == 2
+        assert before.items() <= files_in(folder).items()
+
+
+@pytest.mark.slow
+def test_an_empty_job_file_is_written_anew_and_no_run_is_repeated(finished, tmp_path):
+    folder = shutil.copytree(finished / "2", tmp_path / "copy")
+    kept, saved = results(folder), json.loads((folder / "out/0/job.json").read_text())
+    (folder / "out/0/job.json").write_bytes(b"")
+    assert "cannot go on" in forked(folder, "resume=out/0").stderr
+    done = forked(folder, "resume=out")
+    assert done.returncode == 0 and results(folder) == kept, done.stderr
+    mended = json.loads((folder / "out/0/job.json").read_text())
+    assert [mended[k] for k in ("id", "config", "score")] == [
+        saved[k] for k in ("id", "config", "score")
+    ]

@@ -5,10 +5,14 @@ from pathlib import Path
 from statistics import fmean
 
 import numpy as np
+import optuna
 import pytest
 from experiment.forking import forked
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from scipy.stats import rankdata
 from support import memopt, results, timeless
+
+from memopt.experiment.tuning import _suggest
 
 QUICK = "tracking=none", "workers=1", "runs=1", "budget.evaluations=300"
 UNCOMPILED = os.environ | {"NUMBA_DISABLE_JIT": "1"}  # Quicker, for a small job of a new kind.
@@ -67,6 +71,32 @@ def test_a_sweep_that_cannot_start_says_why(tmp_path, override, advice):
     done = forked(tmp_path, "-m", override)
     assert done.returncode == 1 and advice in done.stderr and "Traceback" not in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("ends", ["0.999,0.9999", "-1001,-1000.5", "1,1.12", "0,1e-9", "0.1,0.9"])
+def test_tuning_proposes_many_values_in_any_interval(ends):
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0))
+    override = OverridesParser.create().parse_override(f"x=interval({ends})")
+    values = {float(_suggest(study.ask(), override)[2:]) for _ in range(50)}
+    low, high = map(float, ends.split(","))
+    assert len(values) > 30 and low <= min(values) and max(values) <= high
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "text"),
+    [
+        ("-m +sweep=max_rejects --cfg job", 0, "max_rejects: 1\n"),
+        ("--multirun niching.nd=7,8 crossover.alpha=interval(0,1) --cfg job --resolve", 0, "nd: 7"),
+        ("-m +sweep=nd --info defaults", 0, "sweep/nd"),
+        ("-m niching.nd=7,8 --help", 0, "nd: 7"),
+        ("--resolve", 1, "needs --cfg"),
+        ("--cfg job --info", 1, "only one of --cfg and --info"),
+    ],
+)
+def test_the_flags_that_only_show_take_a_sweep_and_run_nothing(tmp_path, words, code, text):
+    done = forked(tmp_path, *words.split())
+    assert done.returncode == code and text in done.stdout + done.stderr
+    assert "Traceback" not in done.stderr and not list(tmp_path.iterdir())
 
 
 @pytest.fixture(scope="module")

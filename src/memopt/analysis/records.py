@@ -1,7 +1,8 @@
 """The files that a job leaves, and the names of things in them. docs/results.md has the format."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -37,6 +38,19 @@ def label(identity: Record) -> str:
     """An instance's short name, such as F7."""
     function = identity.get("function")
     return f"F{function}" if isinstance(function, int) else function or identity["name"]
+
+
+def labels(identities: Sequence[Record]) -> list[str]:
+    """Each by its label, and by what else it takes to tell it from the rest."""
+    shorts = [str(label(identity)) for identity in identities]
+    pairs = list(zip(shorts, identities, strict=True))
+    sizes = Counter(shorts)
+    counts = Counter((short, k, repr(v)) for short, identity in pairs for k, v in identity.items())
+    names = []
+    for short, identity in pairs:
+        own = {k: v for k, v in identity.items() if counts[short, k, repr(v)] < sizes[short]}
+        names.append(" ".join(filter(None, [own.pop("name", ""), short, setting(own)])))
+    return names
 
 
 def setting(values: Mapping[str, object]) -> str:

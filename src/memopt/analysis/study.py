@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,12 +12,12 @@ import numpy as np
 from memopt.analysis import records
 from memopt.analysis.intervals import ANY, SHARE, Estimate, Limits, student, wilson
 from memopt.analysis.reading import job_folders, read_job, read_objects, read_runs
-from memopt.analysis.records import CURVES, LANDSCAPES, Record, flatten, label, setting
+from memopt.analysis.records import CURVES, LANDSCAPES, Record, flatten, labels, setting
 from memopt.core.errors import InputError, suggest
 
 # These choose the runs or the instances, and do not change the algorithm.
 _NO_VARIANT = {"problem", "seed", "runs", "workers", "tracking", "sweep", "tuning", "hydra"}
-_NO_VARIANT |= {"competition_files", "metric", "landscapes", "checkpoint_seconds"}
+_NO_VARIANT |= {"competition_files", "metric", "landscapes", "checkpoint_seconds", "only"}
 _OUTCOMES = ("success_rate", "legal")  # A run has 1 or 0 of these.
 
 Curves = dict[str, np.ndarray]
@@ -114,7 +113,8 @@ def load(roots: Iterable[Path], metric: str | None = None, with_curves: bool = T
         raise InputError(" ".join(["These folders hold no finished run.", *warnings]))
     if loader.repeats:
         warnings.append(f"Runs that repeat an earlier one's seed are left out: {loader.repeats}.")
-    _name(instances)
+    for instance, name in zip(instances, labels([i.identity for i in instances]), strict=True):
+        instance.name = name
     metric = _choose_metric(instances, metric or next(iter(loader.asked_metrics), None))
     swept = list(dict.fromkeys(key for job in jobs.values() for key in job.get("swept") or ()))
     return Study(_in_order(loader.variants), instances, metric, warnings, swept)
@@ -200,19 +200,6 @@ def _budget(job: Record, run: Record) -> set[str]:
         return {" or ".join(given) or "the default"}
     is_spent = run.get("stop_reason") == "evaluations"
     return {f"{run.get('evaluations')} evaluations"} if is_spent else set()
-
-
-def _name(instances: list[Instance]) -> None:
-    """Each by its label, and by what else it takes to tell it from the rest."""
-    alike: dict[str, list[Instance]] = {}
-    for instance in instances:
-        alike.setdefault(str(label(instance.identity)), []).append(instance)
-    for short, group in alike.items():
-        counts = Counter((k, repr(v)) for instance in group for k, v in instance.identity.items())
-        for instance in group:
-            own = {k: v for k, v in instance.identity.items() if counts[k, repr(v)] < len(group)}
-            suite = own.pop("name", "")
-            instance.name = " ".join(filter(None, [suite, short, setting(own)]))
 
 
 def _choose_metric(instances: list[Instance], wanted: str | None) -> str:

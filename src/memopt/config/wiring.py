@@ -13,7 +13,7 @@ from memopt.config.idle import idle_warnings
 from memopt.config.overrides import key_of, unknown_key
 from memopt.core.budget import Budget
 from memopt.core.errors import InputError, InputWarning, Unfit
-from memopt.core.parameters import Natural, NonNegative, Range, annotations
+from memopt.core.parameters import Natural, NonNegative, Range, annotations, coerce
 from memopt.core.problem import Problem
 from memopt.core.search import Scheme
 
@@ -44,6 +44,8 @@ class Settings:
     metric: str | None
     landscapes: bool | None
     competition_files: bool
+    snapshots: Annotated[int, Range(0, 100)] = 0
+    only: Natural | None = None  # The one instance to run, counted from 0.
 
     @property
     def seeds(self) -> range:
@@ -74,6 +76,10 @@ def wire(config: Mapping[str, Any], choices: Mapping[str, Any], overrides: Seque
     made = config.get("problem")
     made = made if isinstance(made, Problem) else instantiate(config, "problem")
     problems = [made] if isinstance(made, Problem) else list(made)
+    if settings.only is not None:
+        problems = [
+            problems[coerce(settings.only, Annotated[int, Range(0, len(problems) - 1)], "only")]
+        ]
 
     assembly = Assembly(config, choices, problems, overrides)
     try:

@@ -16,7 +16,7 @@ from memopt.config.hydra_private import BasicSweeper
 from memopt.config.overrides import explain, shell_words
 from memopt.core.errors import InputError
 from memopt.experiment.plan import CANNOT_COMPOSE, Plan, digest, essence, merged
-from memopt.experiment.sweep_file import folders_of, named, write_sweep
+from memopt.experiment.sweep_file import folders_of, named, save_sweep, write_sweep
 from memopt.experiment.sweeps import MOST_JOBS, Sweep, Words, describe_sweep, offering_resume
 
 
@@ -39,15 +39,20 @@ def run_grid(plan: Plan) -> None:
         raise InputError(refused[0][1] if refused else "The sweep has no jobs.")
     about = describe_sweep(plan, master, uuid.uuid4().hex, len(grid), "sweep")
     sweep = Sweep(plan, master, about, is_resumed=False)
+    placed = [(job["overrides"], folder / job["folder"]) for job in jobs]
+    if all(sweep.refusal(number, *job) for number, job in enumerate(placed)):
+        raise InputError(sweep.refusal(0, *placed[0]))
     command = asdict(plan.command)
     write_sweep(folder, about["id"], command=command, sweep=about, jobs=jobs, refused=refused)
-    _run(sweep, [(job["overrides"], folder / job["folder"]) for job in jobs], refused)
+    _run(sweep, placed, refused)
 
 
-def resume_grid(plan: Plan, folder: Path, saved: Record, free: Words) -> None:
-    """`free` are new overrides that change no result."""
+def resume_grid(plan: Plan, folder: Path, saved: Record, free: Words, runs: int) -> None:
+    """`free` are new overrides that change no result. `runs` is 0, unless seeds are added."""
     master = plan.compose(merged(saved["jobs"][0]["overrides"], free))
-    sweep = Sweep(plan, master, saved["sweep"], is_resumed=True)
+    if runs and runs != saved.get("runs", master.runs):  # First, so that a later resume knows.
+        save_sweep(folder, saved := saved | {"runs": runs})
+    sweep = Sweep(plan, master, saved["sweep"], is_resumed=True, runs=runs or saved.get("runs", 0))
     jobs: list[tuple[Words, Path | None]] = []
     for job in saved["jobs"]:
         words, parent = merged(job["overrides"], free), folder / job["folder"]

@@ -1,6 +1,7 @@
 """job.json: what a job is, and how far it has come. Tracking and resuming rely on it."""
 
 import json
+import re
 import time
 import uuid
 from collections.abc import Iterator, Sequence
@@ -63,6 +64,30 @@ def begun_job(folder: Path) -> Record:
     return saved if "config" in saved else {}
 
 
+def is_damaged(folder: Path) -> bool:
+    """Whether its job.json is empty or cut short, as a crash of the machine may leave it."""
+    try:
+        json.loads((folder / JOB).read_bytes())
+    except (ValueError, OSError) as error:
+        return isinstance(error, ValueError)
+    return False
+
+
+def with_runs(saved: Record, runs: int) -> Record:
+    """A job.json with at least so many runs. If that adds any, no instance is finished."""
+    if runs <= saved["config"]["runs"]:
+        return saved
+    return saved | {"config": saved["config"] | {"runs": runs}, "finished": [], "status": "KILLED"}
+
+
+def note_runs(folder: Path, runs: int) -> None:
+    """In Hydra's copy of the config, which runs the job again."""
+    if (path := folder / ".hydra/config.yaml").exists():
+        text = path.read_bytes()
+        if (noted := re.sub(rb"(?m)^runs: [^\r\n]*", b"runs: %d" % runs, text)) != text:
+            replace_file(path, noted)
+
+
 def describe(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
@@ -74,6 +99,21 @@ def digests(problems: Sequence[Problem]) -> list[str]:
 
 def has_results(folder: Path) -> bool:
     return (folder / RESULTS).exists() and (folder / RESULTS).stat().st_size > 0
+
+
+def refuse_results(folder: Path, key: str = "hydra.run.dir", home: Path | None = None) -> None:
+    """`key` has chosen the folder, and `home` is that of its sweep."""
+    if has_results(folder):
+        raise InputError(
+            f"{folder / RESULTS} holds an earlier job's results. "
+            f"Give another {key}, or go on with resume={home or folder}."
+        )
+
+
+def refuse_running(folder: Path) -> None:
+    if (folder / _LOCK).exists():
+        with occupying(folder):
+            return
 
 
 @contextmanager

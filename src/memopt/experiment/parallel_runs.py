@@ -15,7 +15,7 @@ from typing import Any
 from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
-from memopt.analysis.records import label
+from memopt.analysis.records import labels
 from memopt.compat import register_migrations
 from memopt.config.wiring import Job
 from memopt.core.budget import Budget
@@ -66,18 +66,21 @@ def finished_runs(
 ) -> Generator[Finished, None, None]:
     if not tasks:
         return
+    names = labels([problem.identity for problem in job.problems])
     with _progress_bar(title, len(tasks)) as show:
         if min(job.settings.workers, len(tasks)) > 1:
             with closing(_in_parallel(job, tasks, checkpoints)) as runs:
                 for done, finished in enumerate(runs, 1):
                     yield finished
-                    show(label(job.problems[finished[0]].identity), done, 0)
+                    show(names[finished[0]], done, 0)
             return
         for done, (instance, seed) in enumerate(tasks):
             problem = job.problems[instance]
-            watch = partial(show, label(problem.identity), done)
+            watch = partial(show, names[instance], done)
             checkpoint = checkpoints.open(instance, seed)
-            yield instance, seed, solve(job.scheme, problem, job.budget, seed, watch, checkpoint)
+            snapshots = _snapshots(job, seed)
+            outcome = solve(job.scheme, problem, job.budget, seed, watch, checkpoint, snapshots)
+            yield instance, seed, outcome
         show("", len(tasks), 0)
 
 
@@ -118,7 +121,12 @@ def _in_parallel(
         warnings.filterwarnings("ignore", module="joblib")  # It warns of runs left on Ctrl-C.
         yield from parallel(
             delayed(_solve)(
-                job.scheme, job.problems[instance], job.budget, (instance, seed), checkpoints
+                job.scheme,
+                job.problems[instance],
+                job.budget,
+                (instance, seed),
+                checkpoints,
+                _snapshots(job, seed),
             )
             for instance, seed in tasks
         )
@@ -137,5 +145,14 @@ def _solve(
     budget: Budget,
     task: tuple[int, int],
     checkpoints: Checkpoints,
+    snapshots: int,
 ) -> Finished:
-    return *task, solve(scheme, problem, budget, task[1], checkpoint=checkpoints.open(*task))
+    checkpoint = checkpoints.open(*task)
+    return *task, solve(
+        scheme, problem, budget, task[1], checkpoint=checkpoint, snapshots=snapshots
+    )
+
+
+def _snapshots(job: Job, seed: int) -> int:
+    """Only the first run on each instance takes any."""
+    return job.settings.snapshots if seed == job.settings.seed else 0

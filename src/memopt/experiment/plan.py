@@ -1,5 +1,6 @@
 """A sweep as it was asked for."""
 
+import copy
 import hashlib
 import json
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from typing import Any
 
 from hydra import version
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
@@ -23,7 +25,7 @@ from memopt.config.overrides import key_of, normalise
 from memopt.core.errors import InputError
 
 CANNOT_COMPOSE = (HydraException, OmegaConfBaseException)
-FREE = ("workers", "tracking", "checkpoint_seconds")  # They change no result.
+FREE = ("workers", "tracking", "checkpoint_seconds", "snapshots")  # They change no result.
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,18 @@ class Plan:
 
     def put_in(self, folder: Path) -> None:
         self.of_hydra = merged(self.of_hydra, [quoted("hydra.sweep.dir", folder)])
+
+
+def value_in_job(config: DictConfig, key: str, number: int) -> str:
+    """Of a key that names a folder, as Hydra will resolve it for the job of that number."""
+    config = copy.deepcopy(config)
+    config.hydra.job.num = config.hydra.job.id = number
+    earlier = HydraConfig.instance().cfg
+    try:
+        HydraConfig.instance().set_config(config)
+        return str(OmegaConf.select(config, key))
+    finally:
+        HydraConfig.instance().cfg = earlier
 
 
 def is_hydras(word: str) -> bool:

@@ -10,7 +10,8 @@ from memopt.analysis.summary import summarise
 from memopt.config.overrides import shell_words
 from memopt.config.wiring import Job
 from memopt.core.errors import InputError, suggest
-from memopt.experiment.job_file import JobFile
+from memopt.experiment.job_file import JobFile, note_runs
+from memopt.experiment.own_code import code_digests
 from memopt.experiment.parallel_runs import Checkpoints, finished_runs
 from memopt.experiment.results_writer import ResultsWriter
 
@@ -22,9 +23,11 @@ def run_job(job: Job, job_file: JobFile, is_resumed: bool = False) -> float:
     )
     if is_resumed:
         checkpoints.check()
+        _warn_of_edits(job, job_file)
     else:
         checkpoints.clear()
     with job_file.running():
+        note_runs(job_file.folder, job.settings.runs)
         writer = ResultsWriter(job, job_file.folder, is_resumed)
         name = setting({"algo": job.algo} | job_file.fields["swept"])
         try:
@@ -40,6 +43,15 @@ def run_job(job: Job, job_file: JobFile, is_resumed: bool = False) -> float:
             raise
         checkpoints.clear()
         return _conclude(job, name, job_file, writer)
+
+
+def _warn_of_edits(job: Job, job_file: JobFile) -> None:
+    for target, digest in code_digests(job.config).items():
+        if job_file.fields.get("code", {}).get(target, digest) != digest:
+            logging.getLogger("memopt").warning(
+                "Warning: %s was edited since this job began, so its runs will be of two versions.",
+                target,
+            )
 
 
 def _run_the_rest(

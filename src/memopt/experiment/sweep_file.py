@@ -25,7 +25,16 @@ MOST_NAMED = 4
 def write_sweep(folder: Path, key: str, **fields: Any) -> None:
     first = {"format": FORMAT, "version": __version__, "id": key, "started": time.time()}
     folder.mkdir(parents=True, exist_ok=True)
-    write_record(_path(folder, key), first | fields | {"conf": catalogue.texts()})
+    save_sweep(folder, first | fields | {"conf": catalogue.texts()})
+
+
+def save_sweep(folder: Path, saved: Record) -> None:
+    write_record(_path(folder, saved["id"]), saved)
+
+
+def read_sweep(folder: Path, key: str) -> Record:
+    """Or nothing, if it has no file."""
+    return read_record(path) if (path := _path(folder, key)).exists() else {}
 
 
 def sweeps_under(root: Path) -> list[tuple[Path, Record]]:
@@ -55,7 +64,7 @@ def built_in_of(folder: Path, saved: Record) -> Path:
 
 def folders_of(folder: Path, key: str) -> list[Path]:
     """Where the jobs' folders lie: `hydra.sweep.dir` may differ from job to job."""
-    jobs = read_record(path)["jobs"] if (path := _path(folder, key)).exists() else ()
+    jobs = read_sweep(folder, key).get("jobs", ())
     places = dict.fromkeys([".", *(job["folder"] for job in jobs)])
     return [Path(os.path.normpath(folder / place)) for place in places]
 

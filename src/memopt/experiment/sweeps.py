@@ -16,7 +16,7 @@ from hydra.core.utils import JobReturn, JobStatus
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 
-from memopt.analysis.records import ARTIFACTS, JOB, Record, setting
+from memopt.analysis.records import ARTIFACTS, JOB, RESULTS, Record, setting
 from memopt.config.assembly import instantiate
 from memopt.config.hydra_private import Callbacks, error_of
 from memopt.config.overrides import shell_words
@@ -24,8 +24,15 @@ from memopt.core.errors import InputError
 from memopt.experiment import slurm
 from memopt.experiment.credentials import without_credentials
 from memopt.experiment.hydra_entry import Reported, new_job_file, task
-from memopt.experiment.job_file import begun_job, has_results
-from memopt.experiment.plan import Plan, essence, quoted
+from memopt.experiment.job_file import (
+    begun_job,
+    has_results,
+    is_damaged,
+    refuse_results,
+    refuse_running,
+    with_runs,
+)
+from memopt.experiment.plan import Plan, essence, quoted, value_in_job
 from memopt.experiment.sweep_file import folders_of
 
 MOST_JOBS = 10_000
@@ -61,12 +68,14 @@ class LauncherFailed(InputError):
 class Sweep:
     """Jobs in one folder, under one MLflow run. If resumed, it launches only what is left."""
 
-    def __init__(self, plan: Plan, master: DictConfig, about: Record, is_resumed: bool) -> None:
+    def __init__(
+        self, plan: Plan, master: DictConfig, about: Record, is_resumed: bool, runs: int = 0
+    ) -> None:
         self.plan, self.master, self.folder = plan, master, Path(master.hydra.sweep.dir)
-        self.about, self.is_resumed = about, is_resumed
+        self.about, self.is_resumed, self.runs = about, is_resumed, runs
         self.callbacks = Callbacks(master)
         context = HydraContext(plan.hydra.config_loader, self.callbacks)
-        work = partial(task, sweep=about, is_resumed=is_resumed)
+        work = partial(task, sweep=about, is_resumed=is_resumed, runs=runs)
         self.launcher = Plugins.instance().instantiate_launcher(context, work, master)
         self.count = 0
         self.failures: list[str] = []
@@ -77,7 +86,7 @@ class Sweep:
         node = OmegaConf.to_container(self.master.tracking, resolve=True)
         tracking = instantiate({"tracking": node}, "tracking")
         self.folder.mkdir(parents=True, exist_ok=True)
-        if not self.is_resumed or not (self.folder / "multirun.yaml").exists():
+        if not (self.folder / "multirun.yaml").exists():
             text = without_credentials(OmegaConf.to_yaml(self.master))
             (self.folder / "multirun.yaml").write_text(text, encoding="utf-8")
         self.callbacks.on_multirun_start(config=self.master, config_name=self.plan.config_name)
@@ -96,7 +105,12 @@ class Sweep:
         for number, (words, parent) in enumerate(jobs, self.count):
             folders[number], status = (self.begun.get(essence(words)) or [(None, "")]).pop(0)
             if parent and status != "FINISHED":
-                left[number] = [*words, *self._place(number, parent, folders[number])]
+                placed = [*words, *self._place(number, parent, folders[number])]
+                if refusal := self.refusal(number, words, parent, folders[number]):
+                    self.note_failure(folders[number] or parent, words, refusal)
+                    folders[number] = None
+                else:
+                    left[number] = placed
         for (number, words), result in zip(left.items(), self._run(left), strict=True):
             assert result.hydra_cfg
             folder = Path(result.hydra_cfg.hydra.runtime.output_dir)
@@ -106,13 +120,28 @@ class Sweep:
         self.count += len(jobs)
         return list(folders.values())
 
+    def refusal(self, number: int, words: Words, parent: Path, own: Path | None = None) -> str:
+        """Why a job may not have its folder. Hydra would write to it before the job could ask."""
+        if not (own or any(parent.rglob(RESULTS))):
+            return ""
+        try:
+            folder = own or parent / value_in_job(
+                self.plan.compose(words), "hydra.sweep.subdir", number
+            )
+            if not (own or (self.is_resumed and is_damaged(folder))):
+                refuse_results(folder, "hydra.sweep.dir", self.folder)
+            refuse_running(folder)
+        except InputError as error:
+            return str(error)
+        return ""
+
     def refuse(self, words: Words, error: str) -> None:
         """A job that cannot be composed fails as any other does."""
         folder = self.folder / str(self.count)
         if not has_results(folder):
             folder.mkdir(exist_ok=True)
             (folder / "memopt.log").write_text(f"Error: {error}\n", encoding="utf-8")
-            new_job_file(folder, words, self.about).end("FAILED", error)
+            new_job_file(folder, words, self.about, self.master.hydra).end("FAILED", error)
         self.note_failure(folder, words, error)
         self.count += 1
 
@@ -128,7 +157,9 @@ class Sweep:
             raise Reported
 
     def _name(self, words: Words) -> str:
-        return setting(new_job_file(self.folder, words, self.about).fields["swept"])
+        return setting(
+            new_job_file(self.folder, words, self.about, self.master.hydra).fields["swept"]
+        )
 
     def _begun(self) -> dict[tuple[str, ...], list[Any]]:
         """The folder and status of each job that is there, by its overrides. Our own come first."""
@@ -141,7 +172,7 @@ class Sweep:
         }
         found: dict[tuple[str, ...], list[Any]] = {}
         for folder in sorted(jobs, key=lambda f: jobs[f]["sweep"]["id"] != self.about["id"]):
-            job = jobs[folder]
+            job = with_runs(jobs[folder], self.runs)
             found.setdefault(essence(job["overrides"]), []).append((folder, job["status"]))
         return found
 

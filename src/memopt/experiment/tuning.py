@@ -25,11 +25,13 @@ from memopt.config.overrides import shell_words
 from memopt.core.errors import InputError
 from memopt.core.parameters import Count, Natural, Range
 from memopt.experiment.hydra_entry import Reported
+from memopt.experiment.job_file import refuse_results
 from memopt.experiment.plan import Plan, digest, merged
 from memopt.experiment.sweep_file import write_sweep
 from memopt.experiment.sweeps import MOST_JOBS, Sweep, describe_sweep, offering_resume
 
 THINNING = 3  # One in so many goes on to the race's next round, which doubles its runs.
+LEAST_DIGITS, MOST_DIGITS = 3, 17  # Of a proposed value.
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,12 @@ class _Tuner:
         self.sweeps: list[Sweep] = []
         ranges = [o.input_line for o in plan.overrides if o.is_sweep_override()]
         untuned = {"overrides": self.fixed, "folder": ".", "digest": digest(config)}
+        # Up to 0.2.0 it was 3, and a resume must propose the same values.
+        self.most_digits = saved.get("most_digits", LEAST_DIGITS) if saved else MOST_DIGITS
         if not saved:
-            command = asdict(plan.command)
-            write_sweep(self.folder, self.key, command=command, jobs=[untuned], ranges=ranges)
+            refuse_results(self.folder / "trials/0", "hydra.sweep.dir", self.folder)
+            fields = {"command": asdict(plan.command), "jobs": [untuned], "ranges": ranges}
+            write_sweep(self.folder, self.key, **fields, most_digits=self.most_digits)
         elif (saved["jobs"][0]["digest"], saved["ranges"]) != (untuned["digest"], ranges):
             raise InputError(f"The config files have changed since the tuning in {self.folder}.")
 
@@ -107,7 +112,7 @@ class _Tuner:
         ranges = [override for override in self.plan.overrides if override.is_sweep_override()]
         while sweep.count < tuning.trials:
             trials = [study.ask() for _ in range(min(tuning.batch, tuning.trials - sweep.count))]
-            values = [[_suggest(trial, override) for override in ranges] for trial in trials]
+            values = [[_suggest(trial, o, self.most_digits) for o in ranges] for trial in trials]
             for words in values:
                 self.plan.compose([*self.fixed, *words])  # A misspelt key would fail every trial.
             folders = sweep.launch([[*self.fixed, *words] for words in values])
@@ -190,7 +195,7 @@ class _Tuner:
         return [candidates[i] for i in np.argsort(-totals, kind="stable")]
 
 
-def _suggest(trial: optuna.Trial, override: Override) -> str:
+def _suggest(trial: optuna.Trial, override: Override, most_digits: int = MOST_DIGITS) -> str:
     key = override.get_key_element()
     values: Any = override.value()
     chosen: Any
@@ -203,7 +208,15 @@ def _suggest(trial: optuna.Trial, override: Override) -> str:
         if isinstance(low, int):
             chosen = trial.suggest_int(key, low, int(high), log=log)
         else:
-            chosen = min(
-                max(float(f"{trial.suggest_float(key, low, high, log=log):.3g}"), low), high
-            )
+            digits = min(_digits(low, high), most_digits)
+            rounded = float(f"{trial.suggest_float(key, low, high, log=log):.{digits}g}")
+            chosen = min(max(rounded, low), high)
     return f"{key}={chosen}"
+
+
+def _digits(low: float, high: float) -> int:
+    """The significant digits that leave an interval at least a hundred values."""
+    if low == high:
+        return LEAST_DIGITS
+    size = math.ceil(math.log10(max(abs(low), abs(high))))
+    return max(LEAST_DIGITS, math.ceil(size - math.log10((high - low) / 100)))
