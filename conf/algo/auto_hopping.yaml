@@ -8,16 +8,16 @@ scheme:
   descent: gradient_lbfgs
   hopping:
     _target_: memopt.schemes.Hopping
-    local_search: {_target_: memopt.local_search.GradientLbfgs, step: 1.5, memory: 30, hope: 60}
+    local_search: {_target_: memopt.local_search.GradientLbfgs, step: 1, memory: 30, hope: 200}
     replacement:
       _target_: memopt.replacement.BestNonPenalised
       diversity: {_target_: memopt.diversity.FallingFromMean, ri: 0.15}
     most_members: 30
     strength: 0.03
-    returns: 0.3
-    shake_share: 0.4
-    kick_share: 0.4
-    recombination_share: 0.2
+    returns: 0.2
+    shake_share: 0.2
+    contraction_share: 0.7
+    recombination_share: 0.1
     patience: 1
   descent_share: 0.5
   closing_share: 0.02

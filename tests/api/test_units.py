@@ -90,3 +90,20 @@ def test_find_optima_ends_at_every_minimum_with_no_doubt(name, seed):
     assert_found(found, CASES[name])
     assert len(found) == len(CASES[name].minima)
     assert message == "The budget of evaluations is spent."
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_valley_in_unix_milliseconds_is_followed_to_the_last_digits(seed):
+    now = 1.7e12  # Its last digit is 2.4e-4.
+    result = minimize(lambda x: rosen(x - now), [(now - 5, now + 5)] * 3, max_evals=600, seed=seed)
+    assert result.x - now == pytest.approx(np.ones(3), abs=0.02)
+
+
+@pytest.mark.parametrize(("least", "start"), [(-np.inf, 0), (-np.inf, 1), (100, 1), (100, -20)])
+@pytest.mark.parametrize("bounds", [None, [(0, 4e9)] * 2])
+def test_a_small_feasible_region_around_a_distant_first_guess_is_searched(bounds, least, start):
+    now = 1.7e9
+    circle = NonlinearConstraint(lambda x: np.sum((x - now) ** 2), least, 100)
+    how = {"x0": [now + start] * 2, "constraints": circle, "max_evals": 300, "seed": 0}
+    result = minimize(lambda x: np.sum((x - now - [30, 40]) ** 2), bounds, **how)
+    assert result.x - now == pytest.approx([6, 8], abs=0.02)

@@ -5,6 +5,8 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import memopt
+from memopt.core.encodings import Real
+from memopt.schemes.hopping import moves
 
 
 @np.errstate(all="ignore")  # Atoms may meet.
@@ -47,3 +49,9 @@ def test_the_scale_and_the_origin_of_the_values_do_not_matter_much():
 
     how = {"jac": True, "max_evals": 8000, "target": 1e-20 * 1000.001}
     assert sum(memopt.minimize(moved, [(-5, 5)] * 5, seed=s, **how).success for s in range(3)) >= 2
+
+
+def test_a_contraction_leads_towards_the_middle_of_the_box_and_never_past_it():
+    box, steps = Real.box([10, 100], [20, 300], 2), np.array([0.5, 10])
+    assert moves.contracted(np.array([19.0, 120]), steps, box) == pytest.approx([18.4, 132])
+    assert moves.contracted(np.array([15.1, 199]), steps, box) == pytest.approx([15, 200])

@@ -24,6 +24,8 @@ AS_SIGNED = 0  # That of the step's sign.
 FORWARD = 1  # Above, unless the step would pass the upper bound.
 INWARD = 2  # That of the farther bound.
 
+# Far from 0, a step keeps within this share of the scale, if it then changes the last digits.
+LONGEST, LAST_DIGITS = 1e-5, 3e-16
 COARSE, COARSER = 1e-3, 2e-2  # Steps for values of about six digits, and of three.
 CENTRAL_FACTOR = 3
 FLAT = 0.75  # The share of the probes that must leave the value as it is.
@@ -38,7 +40,8 @@ class Step(NamedTuple):
 
     def length(self, x: Any, scale: Any) -> Any:
         """From Python, of arrays too."""
-        return np.maximum(self.of_scale * scale, self.of_size * abs(x))
+        for_size = np.minimum(self.of_size * abs(x), LONGEST * scale)
+        return np.maximum(self.of_scale * scale, np.maximum(for_size, LAST_DIGITS * abs(x)))
 
 
 @jit

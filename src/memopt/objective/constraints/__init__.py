@@ -24,7 +24,7 @@ from memopt.local_search.constrained.restoration import (
 from memopt.objective.constraints.guards import moved_inside
 from memopt.objective.constraints.projection import Projection, project
 from memopt.objective.constraints.rows import Rows
-from memopt.objective.constraints.structure import examine
+from memopt.objective.constraints.structure import examine, zoom_at
 from memopt.objective.variables.vector import Vector
 
 EQUALITY_TOLERANCE = 1e-8  # As a share of the sum of its terms, or of max(1, its value) if less.
@@ -55,6 +55,7 @@ class Constraints:
         self.guesses = np.zeros((0, space.lower.size))  # The user's, which may lie within guards.
         self.unsigned = np.zeros(0, int)  # Rows.
         self.is_released, self.origin = False, self.rows.origin
+        self.zoom: Array | float = 1.0  # On the variables' scales.
 
     def go_as_released(self) -> None:
         """For a checkpoint of 0.2.0 or before, whose points must stand for the same solutions."""
@@ -91,6 +92,8 @@ class Constraints:
         self.sizes = np.where(structure.is_equality, np.fmin(*np.abs(self.given)), 0)
         if structure.is_linear.any():
             self.projection = Projection.of(structure, self.space)
+        if len(self.guesses) and self.rows.has_functions and not self.is_released:
+            self.zoom = zoom_at(self.rows, self.variables, self.guesses[0])
 
     def identity(self) -> dict[str, object]:
         """For the digest that a job saves, which has no other constraints than none."""
@@ -156,7 +159,7 @@ class Constraints:
         return excess
 
     def _repair(self, x: Array, values: Array) -> Array:
-        scale = following(x, self.variables.scale(x, 1.0))
+        scale = following(x, self.variables.scale(x, 1.0) * self.zoom)
         point, is_met = Point(x.copy(), values, self.structure.jacobian, False), False
         if scale.any():
             is_dense = x.size <= MOST_DENSE or self.is_released
@@ -193,7 +196,7 @@ class Constraints:
 
     def point(self, u: Array, reach: Array) -> tuple[Array, Array]:
         x = self.placed(u[None])[0]
-        scale = self.variables.scale(x, reach)
+        scale = self.variables.scale(x, reach) * self.zoom
         if self.rows.guards:  # Outside them, the other constraints give no direction.
             x = moved_inside(self.rows, x, scale, differences(self.origin, x, scale))
         return x, scale

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from memopt.core.arrays import Array
+from memopt.local_search.constrained.restoration import DIFFERENCE, differences
 from memopt.objective.constraints.folds import unfold
 from memopt.objective.constraints.guards import sample_inside
 from memopt.objective.constraints.rows import Rows
-from memopt.objective.space import box_of
+from memopt.objective.space import DISTANT, box_of
 from memopt.objective.variables.vector import Vector
 
 SAMPLE = 8
@@ -16,6 +17,7 @@ STEPS, GUARDED_STEPS = 4, 256  # So many differences span the box. Guards leave 
 SHORT = 1e-6  # As a share of such a difference.
 NARROW = 1e-4  # A band below this share of its row's range is solved for, as an equality is.
 EXACT = 1e-13  # Numbers that differ by this share differ by rounding.
+BENDS = 1e3  # A scale is at most so many times the length within which a constraint bends.
 MOST_PAIRED = 2000  # Comparing rows takes the square of their number.
 
 
@@ -83,6 +85,25 @@ def examine(rows: Rows, variables: Vector, guesses: Array, unfolds: bool) -> Str
         offsets = rows.at(origin[None])[0] - jacobian @ origin
     is_linear &= np.isfinite(offsets)
     return Structure(lower, upper, is_equality, is_solved, is_linear, jacobian, offsets)
+
+
+def zoom_at(rows: Rows, variables: Vector, guess: Array) -> Array:
+    """The share of each variable's scale that descents and repairs should work on.
+
+    A guess far from 0 may be a position, such as a time. The box then says nothing of the size of
+    the feasible region, which the constraints' second differences at the guess do.
+    """
+    space, scale = variables.space, variables.scale(guess, 1.0)
+    is_distant = (abs(guess) > DISTANT) & (rows.origin == 0) & (scale > 0)
+    if not is_distant.any():
+        return np.ones(guess.size)
+    inwards = np.where(space.upper - guess < guess - space.lower, -1, 1)
+    step = is_distant * inwards * differences(rows.origin, guess, scale)
+    here, near, far = rows.at(guess + np.outer(range(3), step))
+    gaps = np.fmin(*(abs(here - side) for side in rows.limits()))
+    slope, bend = abs(4 * near - 3 * here - far) / 2, abs(far - 2 * near + here)
+    steps = np.fmin.reduce(slope / bend + np.sqrt(gaps / bend), initial=np.inf)
+    return np.where(is_distant, min(1, BENDS * DIFFERENCE.of_scale * max(steps, 1 / BENDS)), 1)
 
 
 def _opposed_pairs(table: Array, lower: Array, upper: Array) -> list[tuple[int, int, float]]:

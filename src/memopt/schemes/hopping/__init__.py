@@ -4,7 +4,7 @@ It suits a function with a gradient, whose descents are cheap. docs/gradients.md
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
@@ -28,10 +28,10 @@ from memopt.schemes.common.memetic import NO_NICHING
 from memopt.schemes.common.seeding import random_population, randomise
 from memopt.schemes.common.survival import choose_survivors
 from memopt.schemes.hopping import moves
-from memopt.schemes.hopping.moves import KICK, SHAKE, Moves
+from memopt.schemes.hopping.moves import CONTRACTION, RECOMBINATION, SHAKE, Moves
 
 STRETCH = 4  # Evaluations between two looks at a descent.
-SMALLEST, SIZE_FACTOR = 3, 0.25  # The population has that times √(evaluations / D) members.
+SMALLEST, SIZE_FACTOR = 3, 0.2  # The population has that times √(evaluations / D) members.
 USUAL = 10_000  # Evaluations for each variable, where only the time is limited.
 SAME_VALUE = 0.003  # As a share of the usual difference between two minima.
 SAME_POINT = 0.1  # As a share of the way from the parent to the child's start.
@@ -44,7 +44,6 @@ class HoppingState(State):
     moves: Moves
     founded: int = 0  # The members that are minima already.
     control: Any = None  # The controller's memory.
-    stiffness: dict[float, Array] = field(default_factory=dict)  # Of members, by their values.
     difference: float = 0.0  # The usual one, between the values of two minima.
     fruitless: int = 0  # Children since the best member was last beaten.
     restarts: int = 0
@@ -69,7 +68,7 @@ class HoppingState(State):
 
 @dataclass(frozen=True)
 class Hopping:
-    """Each child is shaken, kicked or recombined, and descends to a minimum before it competes.
+    """Each child is shaken, contracted or recombined, and descends to a minimum before it competes.
 
     Parameters
     ----------
@@ -80,7 +79,7 @@ class Hopping:
     strength, returns
         A shake moves every variable, at first by this share of the box. That is adapted so that
         the second share of the shakes lead back to their parent.
-    shake_share, kick_share, recombination_share
+    shake_share, contraction_share, recombination_share
         Their shares of the evaluations, as long as they succeed alike.
     patience
         It starts afresh after so many children, for each variable and member, without a gain.
@@ -92,7 +91,7 @@ class Hopping:
     strength: Share
     returns: Fraction
     shake_share: Positive
-    kick_share: NonNegative
+    contraction_share: NonNegative
     recombination_share: NonNegative
     patience: Positive
 
@@ -102,7 +101,9 @@ class Hopping:
         require(encoding, Real)
 
     def start(self, run: Run) -> HoppingState:
-        return HoppingState(random_population(run, self._size(run)), Moves(self.strength))
+        return HoppingState(
+            random_population(run, self._size(run)), Moves(np.full(3, self.strength))
+        )
 
     def start_from_best(self, run: Run) -> HoppingState:
         """Every other start is a shuffle of its variables, as the box may be far too wide."""
@@ -113,7 +114,7 @@ class Hopping:
         xs = box.start_lower + width * run.rng.permuted(shares, axis=1)
         members.xs[:] = xs.clip(box.lower, box.upper)
         members.put(0, x, run.best)
-        return HoppingState(members, Moves(self.strength), founded=1)
+        return HoppingState(members, Moves(np.full(3, self.strength)), founded=1)
 
     def step(self, run: Run, state: HoppingState) -> None:
         """A descent from one first member, or a generation."""
@@ -131,9 +132,9 @@ class Hopping:
         per_variable = min(run.max_evaluations / run.encoding.lower.size, USUAL)
         return min(self.most_members, max(SMALLEST, round(SIZE_FACTOR * math.sqrt(per_variable))))
 
-    def _steps(self, run: Run, state: HoppingState) -> Array:
+    def _steps(self, run: Run, state: HoppingState, move: int = SHAKE) -> Array:
         width = run.encoding.start_upper - run.encoding.start_lower
-        return np.maximum(state.moves.strength * width, run.grain / 2)
+        return np.maximum(state.moves.strengths[move] * width, run.grain / 2)
 
     def _found(self, run: Run, state: HoppingState) -> None:
         members, slot, best = state.population, state.founded, run.best
@@ -165,7 +166,6 @@ class Hopping:
             threshold=self._threshold(run, state, progress),
         )
         state.population = choose_survivors(run, self.replacement, NO_NICHING, candidates)
-        state.stiffness = {f: v for f, v in state.stiffness.items() if f in state.population.fs}
 
     def _threshold(self, run: Run, state: HoppingState, progress: float) -> float:
         controller, between = as_controller(self.replacement.diversity), pdist(state.population.xs)
@@ -180,23 +180,22 @@ class Hopping:
         """None unless it is a new minimum, and better than the worst member."""
         members, before = state.population, run.charged
         x, f = members.xs[parent], float(members.fs[parent])
-        move = state.moves.next([self.shake_share, self.kick_share, self.recombination_share])
-        steps = self._steps(run, state)
-        if move == SHAKE:
-            start = moves.shaken(x, steps, run.rng)
-        elif move == KICK:
-            if f not in state.stiffness:
-                state.stiffness[f] = moves.stiffness_at(run, x, steps)
-            start = moves.kicked(x, steps, state.stiffness[f], run.rng)
-        else:
+        move = state.moves.next(
+            [self.shake_share, self.contraction_share, self.recombination_share]
+        )
+        steps = self._steps(run, state, SHAKE if move == RECOMBINATION else move)
+        if move == RECOMBINATION:
             start = moves.recombined(x, members, run.rng)
+        else:
+            centre = moves.contracted(x, steps, run.encoding) if move == CONTRACTION else x
+            start = moves.shaken(centre, steps, run.rng)
         worst = float(members.fs.max())
         end, value = self._descend(run, state, start, worst, x, steps)
         tolerance = state.tolerance(value)
         has_returned = _is_back(start, end, x) or abs(value - f) <= tolerance < math.inf
         is_new = value < worst and not has_returned and (abs(pool.fs - value) > tolerance).all()
-        if move == SHAKE:
-            state.moves.adapt(has_returned, self.returns)
+        if move != RECOMBINATION:
+            state.moves.adapt(move, has_returned, self.returns)
         if not has_returned:
             state.note_difference(abs(value - f))
         state.moves.record(move, max(1, run.charged - before), bool(is_new and value < f))
