@@ -13,6 +13,7 @@ from memopt.core.errors import InputError
 
 _OF_THE_COMMAND_LINE = {"problem", "seed", "runs", "workers", "tracking", "hydra", "sweep", "call"}
 _OF_THE_COMMAND_LINE |= {"metric", "landscapes", "competition_files", "checkpoint_seconds"}
+_OF_THE_COMMAND_LINE |= {"snapshots"}
 
 
 def candidates(

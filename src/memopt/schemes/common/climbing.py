@@ -94,7 +94,9 @@ def advance(
 ) -> int:
     """Returns the evaluations spent, which are fewer only if the search or the run has ended."""
     before = evaluator.tally["evaluations"]
+    evaluator.tally["is_local"] += 1
     local_search.advance(evaluator, climb, evaluations, rng)
+    evaluator.tally["is_local"] -= 1
     return evaluator.tally["evaluations"] - before
 
 

@@ -42,14 +42,22 @@ def _at_once(
     thread: Executor,
 ) -> None:
     """The second search has an evaluator of its own, and reports when the first has ended."""
-    whole, before = run.evaluator, run.evaluations
-    own = whole._replace(tally=whole.tally.copy(), best_x=whole.best_x.copy())
+    whole, before, recorder = run.evaluator, run.evaluations, int(run.tally["recorder"])
+    whole.tally["recorder"] = 0  # The curves wait, since these phases cannot call Python.
+    own = whole._replace(
+        tally=whole.tally.copy(), gains=np.empty_like(whole.gains), best_x=whole.best_x.copy()
+    )
+    own.tally["gains"] = 0
     for count in run.slices(evaluations, _advance_freely):
         second = thread.submit(_advance_freely, own, search, climbs[1], count, second_rng)
         _advance_freely(whole, search, climbs[0], count, run.rng)
         second.result()
+    whole.tally["recorder"], iterations = recorder, 0
     if whole.is_open():  # Or in turn, the second would not have begun.
-        _report(whole, own.tally["evaluations"] - before, climbs[1])
+        iterations = int(own.tally["evaluations"]) - before
+        for _, f, evaluation in own.gains[: own.tally["gains"]].tolist():
+            whole.note(int(evaluation) - before, f)
+    _report(whole, iterations, climbs[1])
 
 
 @phase
@@ -66,4 +74,6 @@ def _advance_freely(
 
 @phase
 def _report(evaluator: Evaluator, iterations: int, climb: Climb) -> None:
+    evaluator.tally["is_local"] += 1
     evaluator.report(iterations, climb.pair.xs[BEST], climb.value())
+    evaluator.tally["is_local"] -= 1
