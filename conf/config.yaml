@@ -24,6 +24,7 @@ workers: 1
 checkpoint_seconds: 2  # The least time between a run's checkpoints. With null, none is written.
 metric: null  # What a job returns and a report compares. By default, what suits the problem.
 landscapes: null  # Whether to save a grid of a 1-D or 2-D objective. By default, a benchmark's only.
+snapshots: 0  # How often the first run on each instance saves its population, for the report.
 competition_files: false
 
 # A limit that is given here replaces the problem's own.

@@ -10,6 +10,7 @@ max_clique     A large clique of a graph.
 quadratic_assignment
                A cheap assignment of facilities to locations.
 plot           A picture of a result.
+load           The runs of jobs and sweeps, as a pandas table.
 
 Float, Int, Choice, Permutation and Subset declare variables, alone or in a dict.
 
@@ -20,6 +21,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from memopt.analysis.table import load
     from memopt.api.ask_tell import AskTell
     from memopt.api.graphs import color_graph, max_clique
     from memopt.api.least_squares import least_squares
@@ -40,6 +42,7 @@ __all__ = [
     "color_graph",
     "find_optima",
     "least_squares",
+    "load",
     "max_clique",
     "minimize",
     "plot",
@@ -56,7 +59,8 @@ def __getattr__(name: str) -> Any:
     # On first use only: every part of the package imports this file, and few need Hydra or SciPy.
     if name not in __all__:
         raise AttributeError(f"module 'memopt' has no attribute {name!r}")
-    return getattr(import_module(f"memopt.api.{_HOMES.get(name, 'optimize')}"), name)
+    home = "analysis.table" if name == "load" else f"api.{_HOMES.get(name, 'optimize')}"
+    return getattr(import_module(f"memopt.{home}"), name)
 
 
 def __dir__() -> list[str]:

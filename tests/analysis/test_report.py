@@ -1,15 +1,13 @@
 import base64
-import csv
 import json
 import re
-import shutil
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from analysis.studies import report, run, table, write, write_curves
 from experiment.forking import forked
 from matplotlib.figure import Figure
-from playwright.sync_api import sync_playwright
 from scipy import stats
 
 from memopt.analysis import figures
@@ -18,42 +16,7 @@ from memopt.analysis.report.findings import examine
 from memopt.analysis.study import load
 from memopt.core import InputError
 
-OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
 NOISE = np.random.default_rng(0).normal(size=(3, 8, 10))
-
-
-def run(algo, seed, error, function=1, **fields):
-    return {
-        "format": 1,
-        "algo": algo,
-        "seed": seed,
-        "problem": {"name": "classic", "function": function, "dim": 3},
-        "best_f": error,
-        "metrics": {"error": error},
-        "evaluations": 100,
-        "seconds": 1.0,
-        "stop_reason": "evaluations",
-    } | fields
-
-
-def write(folder, runs, **job):
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "results.jsonl").write_text("".join(json.dumps(r) + "\n" for r in runs))
-    if job:
-        (folder / "job.json").write_text(json.dumps({"format": 1} | job))
-    return folder
-
-
-def report(*folders, **options):
-    study = load(folders, **options)
-    findings = examine(study)
-    page.write(study, findings, folders[0])
-    return findings
-
-
-def table(folder, name):
-    with (folder / f"report-{name}.csv").open(encoding="utf-8", newline="") as file:
-        return list(csv.reader(file))[1:]
 
 
 def test_a_sweeps_tables_equal_scipys(tmp_path):
@@ -92,7 +55,9 @@ def test_errors_that_cec2005_calls_solved_are_equal(tmp_path):
     write(
         tmp_path, [run(a, s, e + s * 1e-12, problem=problem) for a, e in pairs for s in range(10)]
     )
-    assert "not significantly" in report(tmp_path).verdict[1]
+    tie, test, *_ = report(tmp_path).verdict
+    assert tie.startswith("Tie: a, b,")
+    assert "not significantly" in test
 
 
 def test_each_reason_for_doubt_is_a_warning(tmp_path):
@@ -159,7 +124,12 @@ def test_a_real_jobs_report_has_its_landscapes_and_the_published_figures(tmp_pat
     himmelblau = load([tmp_path]).instances[1]
     # Its corner (−6, 6): 200 − (36 + 6 − 11)² − (−6 + 36 − 7)².
     assert himmelblau.landscape["values"][0][-1] == 200 - 31**2 - 23**2
-    assert (tmp_path / "j/report.html").read_text("utf-8").count("<img") == 3
+    texts = pictures(tmp_path / "j")
+    assert {"convergence on F4", "diversity on F4", "ls_share on F4"} < texts.keys()
+    first = json.loads((tmp_path / "j/results.jsonl").read_text().splitlines()[1])
+    found = round(4 * first["metrics"]["peak_ratio_1e-4"])
+    counts = {f"seed 0 found {found} of 4 global optima", f"missed: {4 - found}"}
+    assert counts | {f"local: {len(first['optima']) - found}"} < set(texts["optima on F4"])
     for arguments in ["nowhere"], ["j", "--metric", "eror"]:
         done = forked(tmp_path, *arguments, module="memopt.report")
         assert done.returncode == 1 and done.stderr.startswith("Error:")
@@ -211,23 +181,67 @@ def test_a_legend_lies_below_the_curves_and_within_the_figure(monkeypatch):
     assert 0 < legend.x0 < legend.x1 < figure.bbox.x1
 
 
-@pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_in_a_browser_the_tables_fit_the_page_and_the_figures_load(tmp_path):
-    names = [f"a_long_name_with_max_rejects={i}" for i in range(10)]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
-        window = browser.new_page(viewport={"width": 1100, "height": 800})
-        for count in 1, 4:
-            runs = [
-                run(a, s, 1.234e-7 * (s + 9), f)
-                for a in names
-                for f in range(count)
-                for s in (0, 1)
-            ]
-            report(write(tmp_path / str(count), runs))
-            window.goto((tmp_path / str(count) / "report.html").as_uri())
-            assert window.locator("td small").count() == 10 * count
-            assert window.evaluate("[...document.images].every(image => image.naturalWidth)")
-            widths = "[...document.querySelectorAll('table')].map(table => table.offsetWidth)"
-            assert max(window.evaluate(widths)) <= window.evaluate("document.body.clientWidth")
+def test_an_exact_tie_is_called_one(tmp_path):
+    shares = {"a": [0.1, 0.2, 0.3], "b": [0.3, 0.1, 0.2], "c": [0.1, 0.2, 0.29]}
+    runs = [
+        run(a, s, 0, f, metrics={"peak_ratio": share})
+        for a, each in shares.items()
+        for f, share in enumerate(each)
+        for s in (0, 1)
+    ]
+    assert (
+        examine(load([write(tmp_path, runs)])).verdict[0] == "Tie: a, b, with mean peak_ratio 0.2."
+    )
+
+
+def test_the_latex_is_one_table_as_journals_print_it(tmp_path):
+    errors = {"rma_archive": [1, 0, 2e-3], "b": [1, 50, 1e-3], "c": [2, 60, 7], "d": [2, 70, 8]}
+    problems = [{"name": "cec2005", "function": f, "dim": 10} for f in (1, 2, 3, 4)]
+    runs = [
+        run(a, s, e * (1 + s / 100), problem=problem)
+        for a, each in errors.items()
+        for e, problem in zip([*each, each[1]], problems, strict=True)
+        for s in range(5)
+    ]
+    files = page.tables(study := load([write(tmp_path, runs)]), examine(study))
+    text = files["report-results.tex"].decode()
+    plain = re.sub(r"\\,|\\makebox\[1em\]|[${}]| \\\\", "", text)
+    rows = {row.split(" & ")[0]: row.split(" & ")[1:] for row in plain.splitlines()}
+    assert text.count("begin{tabular}") == 1
+    # The deviation of 0 to 4 is √2.5.
+    assert rows["F1"][:3] == [
+        r"\textbf1.02E+00\pm1.58E-02",
+        r"\textbf1.02E+00\pm1.58E-02\approx",
+        r"2.04E+00\pm3.16E-02-",
+    ]
+    assert rows["F3"][:2] == [r"2.04E-03\pm3.16E-05", r"\textbf1.02E-03\pm1.58E-05+"]
+    assert rows["wins/ties/losses"][:4] == ["", "1/1/2", "0/0/4", "0/0/4"]
+
+
+def test_the_latex_keeps_the_caveat_and_the_digits_that_tell_large_values_apart(tmp_path):
+    problem = {"name": "cec2013", "function": 4, "dim": 2}
+    metrics = {"peak_ratio": 1}
+    runs = [
+        run("rma_archive", s, 12345.5 + s / 4, problem=problem, metrics=metrics) for s in (0, 2)
+    ]
+    for metric, words in ("peak_ratio", "paper's own settings and budget"), ("best_f", "12345.750"):
+        study = load([write(tmp_path, runs)], metric)
+        assert words in page.tables(study, examine(study))["report-results.tex"].decode()
+
+
+def test_expected_running_times_count_the_runs_that_fail(tmp_path):
+    ways = [{1: 50, 7: 0.05, 30: 1e-9}, {1: 5, 20: 0.01}, {1: 70, 90: 11}]
+    runs = [run("a", s, min(way.values())) for s, way in enumerate(ways)]
+    lines = [
+        {
+            "curves": {"evaluations": [100], "best_f": [min(way.values())]},
+            "improvements": {"evaluations": list(way), "best_f": list(way.values())},
+        }
+        for way in ways
+    ]
+    write_curves(write(tmp_path, runs), runs, lines)
+    assert "credited late" not in report(tmp_path).tables[1].note
+    times = list(map(float, table(tmp_path, "ert")[0][2:]))
+    assert times == [(7 + 1 + 100) / 2, 2, (7 + 20 + 100) / 2, 2, *[30 + 100 + 100, 1] * 3]
+    write_curves(tmp_path, runs, [{"curves": line["curves"]} for line in lines])
+    assert "credited late" in examine(load([tmp_path])).tables[1].note

@@ -20,7 +20,9 @@ _STYLE: dict = {
     "text.parse_math": False,  # A $ in a user's name is text.
     "text.usetex": False,
     "font.size": 9,
-    "legend.fontsize": 8,
+    "legend.fontsize": 9,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 1.2,
     "legend.frameon": False,
     "axes.titlesize": 10,
     "axes.formatter.useoffset": False,
@@ -28,9 +30,10 @@ _STYLE: dict = {
     "axes.spines.right": False,
     "svg.fonttype": "none",  # Text stays text, which the reader's browser finds a font for.
     "svg.hashsalt": "memopt",
+    "image.composite_image": False,  # Each snapshot stays an image of its own.
     "pdf.fonttype": 42,
 }
-_LETTER, _KEY, _LINE = 0.065, 0.6, 0.18  # In a legend, in inches.
+_LETTER, _KEY, _LINE = 0.073, 0.5, 0.2  # In a legend, in inches.
 
 Legend = dict[str, Artist]
 Panel = Callable[[Axes], Legend | None]  # The legend that it returns goes below the whole row.
@@ -57,6 +60,9 @@ def render(
             figure.legend(legend.values(), labels, loc="lower center", ncols=columns)
             figure.set_figheight(size[1] + (below := _LINE * rows + 0.1))
         figure.tight_layout(rect=(0, below / figure.get_figheight(), 1, 1))
+        for axes in row:  # Long labels may have pushed a title over the edge.
+            if (over := axes.title.get_window_extent().x1 + 5 - figure.bbox.x1) > 0:
+                axes.title.set_x(0.5 - over / axes.bbox.width)
         figure.set_layout_engine(None)  # Or saving would draw it twice.
         figure.savefig(file := io.BytesIO(), format=kind)
     return file.getvalue()

@@ -6,16 +6,27 @@ from functools import partial
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator, NullFormatter
 
+from memopt.analysis import landscapes
+from memopt.analysis.curves import Curves, aligned
 from memopt.analysis.figures import Legend, Panel, short
 from memopt.analysis.intervals import Estimate
 from memopt.analysis.records import setting
 from memopt.analysis.standing import Standing
-from memopt.analysis.study import Cell, Curves, Instance, Variant, is_number
+from memopt.analysis.study import Cell, Instance, Variant, is_number
 
 CURVE_POINTS = 50
 MOST_LABELLED = 12  # Rows or columns of a heat map.
+_GAUGES = {
+    "diversity": "diversity",
+    "entropy": "entropy",
+    "min_spacing": "least distance (dashed: threshold)",
+    "mean_spacing": "mean distance (dashed: threshold)",
+    "rejections": "rejections so far",
+    "ls_share": "local search's share so far",
+}
 
 
 def effect(standing: Standing, variants: Mapping[str, Variant], axes: Axes) -> Legend | None:
@@ -91,7 +102,7 @@ def heat_map(
         for row, column in np.argwhere(~np.isnan(means)):
             ink = "white" if shades[row, column] > 0.6 else "black"
             text = f"{means[row, column]:.3g}"
-            axes.text(column + 0.5, row + 0.5, text, color=ink, size=8, ha="center", va="center")
+            axes.text(column + 0.5, row + 0.5, text, color=ink, ha="center", va="center")
     else:
         low, high = np.nanmin(means), np.nanmax(means)
         axes.set_title(f"{title}; the means run from {low:.3g} to {high:.3g}")
@@ -115,7 +126,7 @@ def critical_difference(mean_ranks: Mapping[str, float], gap: float, axes: Axes)
             end + outward / 2, top + level, f"{short(name)} ({rank:.2f})", ha=side, va="center"
         )
     axes.set(xlim=(1, count), ylim=(top + half - 0.5, 0), xticks=range(1, count + 1), yticks=[])
-    axes.set_title(f"mean rank (lower is better); the critical difference is {gap:.2f}")
+    axes.set_title(f"mean rank (lower is better)\nthe critical difference is {gap:.2f}")
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
@@ -127,101 +138,110 @@ def _swept_number(variants: list[Variant]) -> str | None:
 
 
 def mean_curves(runs: Sequence[Curves]) -> Curves:
-    """Means against evaluations. Between its points, and after its end, a run keeps its value."""
-    steps = max((run["evaluations"] for run in runs), key=max)
-    steps = np.unique(steps[np.linspace(0, steps.size - 1, CURVE_POINTS).round().astype(int)])
-    places = [np.searchsorted(run["evaluations"], steps, "right").clip(1) - 1 for run in runs]
+    """Means against evaluations, at even steps and a few early ones."""
     names = [name for name in runs[0] if all(name in run for run in runs)]
-    means = {
-        name: np.mean([run[name][at] for run, at in zip(runs, places, strict=True)], axis=0)
-        for name in names
+    firsts, (last, *_) = zip(*(_span(runs, name) for name in names), strict=True)
+    early = np.geomspace(max(1, min(firsts)), last, CURVE_POINTS // 4)
+    evenly = np.linspace(max(firsts), last, CURVE_POINTS - early.size)
+    steps = np.union1d(evenly.round(), early.round())
+    return {name: aligned(runs, name, steps).mean(axis=0) for name in names} | {
+        "evaluations": steps
     }
-    return means | {"evaluations": steps}
 
 
 def curves_of(cell: Cell) -> Curves:
-    """A cell's mean curves, with the error if the optimum is known."""
-    runs = []
-    for seed, curves in cell.curves.items():
-        if "error" in (run := cell.runs[seed]):
-            curves = curves | {"error": np.abs(curves["best_f"] - run["best_f"]) + run["error"]}
-        runs.append(curves)
-    return mean_curves(runs) if runs else {}
+    """A cell's mean curves."""
+    return mean_curves(list(cell.curves.values())) if cell.curves else {}
 
 
-def progress(name: str, lines: Mapping[str, Curves], axes: Axes) -> Legend | None:
-    """One curve, in a line for each variant or instance."""
-    colours = matplotlib.colormaps["tab10" if len(lines) <= 10 else "tab20"]
-    legend = Legend()
-    for i, (label, curves) in enumerate(lines.items()):
-        if name in curves:
-            values = curves[name].clip(1e-16) if name == "error" else curves[name]
-            style = {"color": colours(i % 20), "linestyle": "-" if i < 20 else "--"}
-            legend[label] = axes.plot(curves["evaluations"], values, **style)[0]  # type: ignore[arg-type]
+def _span(runs: Sequence[Curves], name: str) -> tuple[float, float]:
+    """From where all runs have a value, to where the last ends."""
+    first = max(run["evaluations"][np.isfinite(run[name]).argmax()] for run in runs)
+    return first, max(1, *(run["evaluations"][-1] for run in runs))
+
+
+def colour(place: int, count: int) -> str:
+    """Of one of so many lines."""
+    return to_hex(matplotlib.colormaps["tab10" if count <= 10 else "tab20"](place % 20))
+
+
+def progress(
+    name: str, lines: Mapping[str, Curves | Sequence[Curves]], axes: Axes
+) -> Legend | None:
+    """One curve, for each variant or instance: its mean, or the median and quartiles of runs."""
+    legend, drawn, is_value = Legend(), [np.empty(0)], name in ("error", "best_f")
+    for i, (label, given) in enumerate(lines.items()):
+        runs = [run for run in ([given] if isinstance(given, dict) else given) if name in run]
+        if not runs:
+            continue
+        first, last = _span(runs, name)
+        steps = np.ceil(np.linspace(0, last, CURVE_POINTS + 1)).clip(first)
+        if is_value:
+            steps = np.geomspace(max(1, first), last, 2 * CURVE_POINTS).round()
+        low, median, high = np.percentile(aligned(runs, name, steps), [25, 50, 75], axis=0)
+        drawn += [low, high]
+        ink = colour(i, len(lines))
+        legend[label] = axes.plot(steps, median, "-" if i < 20 else ":", color=ink)[0]
+        if len(runs) > 1:
+            axes.fill_between(steps, low, high, color=ink, alpha=0.18, lw=0, gid=f"band-{i}")
+        if name.endswith("_spacing"):
+            radius = np.median(aligned(runs, "radius", steps), axis=0)
+            axes.plot(steps, radius, "--", color=ink, lw=1, gid=f"threshold-{i}")
     if name == "error":
-        axes.set_yscale("log")
-        axes.minorticks_off()
-        low, high = axes.get_ylim()
-        if high < 100 * low:
-            axes.set_yscale("linear")
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+        _scale_errors(np.concatenate(drawn, axis=None), axes)
+    if is_value:
+        axes.set_xscale("log")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.minorticks_off()
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    axes.set(title=f"{name}, mean of the runs", xlabel="evaluations")
+    title = _GAUGES.get(name, name)
+    is_mean = any(isinstance(given, dict) for given in lines.values())
+    axes.set(title=f"{title}, mean of the runs" if is_mean else title, xlabel="evaluations")
     return legend if len(lines) > 1 else None
+
+
+def _scale_errors(errors: np.ndarray, axes: Axes) -> None:
+    """Logarithmic if they span decades, but with room for 0."""
+    positive = errors[errors > 0]
+    if not positive.size or positive.max() < 100 * positive.min():
+        return
+    if (errors == 0).any():
+        low, high = np.floor(np.log10([max(positive.min(), 1e-16), max(positive.max(), 1e-14)]))
+        step = np.ceil((high - low + 1) / 6)
+        axes.set_yscale("symlog", linthresh=10**low, linscale=step)
+        axes.set_yticks([0, *10 ** np.arange(low, high + 1, step)])
+        axes.set_ylim(-(10**low) / 4, 2 * positive.max())
+    else:
+        axes.set_yscale("log")
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
 
 
 def targets(lines: Mapping[str, Sequence[Curves]], axes: Axes) -> Legend:
     """As COCO draws it. Until its first recorded point, a run counts as having reached none."""
     legend = Legend()
     for label, runs in lines.items():
-        spent = np.concatenate([run["evaluations"] for run in runs])
-        steps = np.geomspace(max(1, spent.min()), spent.max(), 4 * CURVE_POINTS)
-        shares = [
-            np.r_[0, run["targets_reached"]][
-                np.searchsorted(run["evaluations"], steps * (1 + 1e-9), "right")
-            ]
-            for run in runs
-        ]
-        legend[label] = axes.plot(steps, np.mean(shares, axis=0))[0]
-    axes.set(title="share of targets reached", xlabel="evaluations", xscale="log", ylim=(0, 1))
+        steps = np.geomspace(1, _span(runs, "targets_reached")[1], 4 * CURVE_POINTS).round()
+        shares = np.nan_to_num(aligned(runs, "targets_reached", steps))
+        legend[label] = axes.plot(steps, shares.mean(axis=0))[0]
+    axes.set(title="share of targets reached", xlabel="evaluations", xscale="log", ylim=(0, 1.01))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.3)
     return legend
 
 
-def landscape(instance: Instance, variant: str, axes: Axes) -> None:
-    """The optima that one run offered, on the objective if a grid of it was saved."""
-    points = np.array(instance.cells[variant].optima)
-    if grid := instance.landscape:
-        values = np.array(grid["values"], float)
-        sides = zip(grid["lower"], grid["upper"], values.shape, strict=True)
-        ticks = [np.linspace(*side) for side in sides]
-        if values.ndim == 1:
-            axes.plot(ticks[0], values, color="gray")
-        else:
-            # By rank, or a few extreme values would leave the rest one colour.
-            shade = np.searchsorted(np.sort(values, axis=None), values).astype(float)
-            shade[np.isnan(values)] = np.nan
-            extent = ticks[0][0], ticks[0][-1], ticks[1][0], ticks[1][-1]
-            shades = "Blues_r" if instance.maximise else "Blues"
-            axes.imshow(shade.T, shades, aspect="auto", origin="lower", extent=extent, alpha=0.8)
-    axes.plot(points[:, 0], points[:, 1], ".", color="C3", clip_on=False)
-    is_map = points.shape[1] == 3
-    axes.set(xlabel="x1 (lighter is better)" if is_map and grid else "x1")
-    axes.set(title=f"one run's optima\n{short(variant)}", ylabel="x2" if is_map else "f")
-
-
 def panels_of(
     instance: Instance, variants: Sequence[str], best: str
 ) -> Iterator[tuple[str, Panel]]:
     """The curves of some variants on an instance, and the best one's optima."""
-    lines = {v: curves_of(instance.cells[v]) if v in instance.cells else {} for v in variants}
-    names = {name for curves in lines.values() for name in curves}
-    for name in "error" if "error" in names else "best_f", "diversity", "entropy":
-        if name in names:
-            title = "convergence" if name in ("error", "best_f") else name
-            yield title, partial(progress, name, lines)
+    lines = {v: list(instance.cells.get(v, Cell()).curves.values()) for v in variants}
+    runs = [run for each in lines.values() for run in each]
+    if runs:
+        name = "error" if any("error" in run for run in runs) else "best_f"
+        yield "convergence", partial(progress, name, lines)
+    for name in _GAUGES:
+        if any(np.nan_to_num(run[name]).any() for run in runs if name in run):
+            yield name, partial(progress, name, lines)
     if best in instance.cells and instance.cells[best].optima:
-        yield "optima", partial(landscape, instance, best)
+        yield "optima", partial(landscapes.optima, instance, best)

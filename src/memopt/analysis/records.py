@@ -9,6 +9,7 @@ from typing import Any
 
 FORMAT = 1
 RESULTS, CURVES, JOB, LANDSCAPES = "results.jsonl", "curves.jsonl", "job.json", "landscapes.jsonl"
+SNAPSHOTS = "snapshots.jsonl"
 ARTIFACTS = "mlflow-artifacts"  # It holds copies of results, which must not be counted twice.
 
 _HEADLINES = ("targets_reached", "peak_ratio", "peak_ratio_1e-5", "success_rate", "error", "colors")

@@ -2,25 +2,31 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from memopt.analysis import records
+from memopt.analysis.curves import Curves, arrays
 from memopt.analysis.intervals import ANY, SHARE, Estimate, Limits, student, wilson
 from memopt.analysis.reading import job_folders, read_job, read_objects, read_runs
-from memopt.analysis.records import CURVES, LANDSCAPES, Record, flatten, labels, setting
+from memopt.analysis.records import CURVES, LANDSCAPES, SNAPSHOTS, Record, flatten, labels, setting
 from memopt.core.errors import InputError, suggest
 
 # These choose the runs or the instances, and do not change the algorithm.
 _NO_VARIANT = {"problem", "seed", "runs", "workers", "tracking", "sweep", "tuning", "hydra"}
+_NO_VARIANT |= {"snapshots"}
 _NO_VARIANT |= {"competition_files", "metric", "landscapes", "checkpoint_seconds", "only"}
 _OUTCOMES = ("success_rate", "legal")  # A run has 1 or 0 of these.
 
-Curves = dict[str, np.ndarray]
+
+class Origin(NamedTuple):
+    values: Record  # The choices and keys of a run's job.
+    folder: Path
+    stop_reason: str | None
 
 
 @dataclass
@@ -31,6 +37,9 @@ class Cell:
     curves: dict[int, Curves] = field(default_factory=dict)
     budgets: set[str] = field(default_factory=set)
     optima: list[list[float]] = field(default_factory=list)  # The first run's, in 1-D and 2-D.
+    origins: dict[int, Origin] = field(default_factory=dict)
+    snapshots: Record | None = None  # Of the first run that has any.
+    is_coarse: bool = False  # Whether some run's improvements were not saved.
 
     def add(self, run: Record) -> None:
         x = run.get("best_x") or []
@@ -38,6 +47,14 @@ class Cell:
         if not self.runs and is_vector and 0 < len(x) <= 2:
             self.optima = [[*found["x"], found["f"]] for found in run.get("optima", ())]
         self.runs[run["seed"]] = records.figures(run)
+
+    def add_curves(self, line: Record) -> None:
+        """Of a run that has been added. They gain its error, if the optimum is known."""
+        curves, run = arrays(line), self.runs[line["seed"]]
+        if "error" in run and "best_f" in run:
+            curves["error"] = np.abs(curves["best_f"] - run["best_f"]) + run["error"]
+        self.curves[line["seed"]] = curves
+        self.is_coarse |= "improvements" not in line
 
     def sample(self, metric: str) -> list[float]:
         return [run[metric] for run in self.runs.values() if metric in run]
@@ -108,7 +125,7 @@ def load(roots: Iterable[Path], metric: str | None = None, with_curves: bool = T
             raise
         except (LookupError, TypeError, ValueError, AttributeError) as cause:
             raise InputError(f"{folder} has a file with a malformed field: {cause!r}.") from None
-    instances, warnings = list(loader.instances.values()), loader.warnings
+    instances, warnings = list(loader.instances.values()), [*loader.warnings, *_edits(jobs)]
     if not instances:
         raise InputError(" ".join(["These folders hold no finished run.", *warnings]))
     if loader.repeats:
@@ -121,7 +138,29 @@ def load(roots: Iterable[Path], metric: str | None = None, with_curves: bool = T
 
 
 def _values(job: Record) -> Record:
-    return flatten(job.get("config", {})) | job.get("choices", {})
+    versions = {f"code.{name}.version": str(d)[:6] for name, d in job.get("code", {}).items()}
+    return flatten(job.get("config", {})) | job.get("choices", {}) | versions
+
+
+def _edits(jobs: Mapping[Path, Record]) -> Iterator[str]:
+    """Of the user's operators and problems, between jobs."""
+    operators: dict[str, dict[str, Path]] = {}
+    problems: dict[str, dict[str, Path]] = {}
+    for folder, job in jobs.items():
+        for name, digest in job.get("code", {}).items():
+            operators.setdefault(name, {}).setdefault(digest, folder)
+        for identity, digest in zip(job.get("instances", ()), job.get("digests", ()), strict=False):
+            problems.setdefault(json.dumps(identity), {}).setdefault(digest, folder)
+    for name, versions in operators.items():
+        if len(versions) > 1:
+            where = ", ".join(f"{digest[:6]} in {folder}" for digest, folder in versions.items())
+            yield f"{name} was edited between jobs, so its versions are kept apart: {where}."
+    if changed := next((versions for versions in problems.values() if len(versions) > 1), None):
+        first, second, *_ = changed.values()
+        yield (
+            f"A problem's function, file or bounds differ between {first} and {second}, "
+            "but its runs are compared as of one instance."
+        )
 
 
 def _telling_keys(jobs: Sequence[Record]) -> list[str]:
@@ -159,17 +198,23 @@ class _Loader:
         values, cells = _values(job), {}
         self.asked_metrics += filter(None, [values.get("metric")])
         for run in read_runs(folder, self.warnings):
-            cell = self._cell(values | {"algo": run["algo"]}, run)
+            if values.get("algo") != run["algo"]:
+                values = values | {"algo": run["algo"]}
+            cell = self._cell(values, run)
             if run["seed"] in cell.runs:
                 self.repeats += 1
                 continue
             cell.add(run)
+            cell.origins[run["seed"]] = Origin(values, folder, run.get("stop_reason"))
             cell.budgets |= _budget(job, run)
-            cells[_key(run), run["seed"]] = cell
+            cells[_run_key(run)] = cell
         if with_curves:
             for _, line in read_objects(folder / CURVES, self.warnings):
-                if cell_of_run := cells.get((_key(line), line.get("seed"))):
-                    cell_of_run.curves[line["seed"]] = arrays(line)
+                if cell_of_run := cells.get(_run_key(line)):
+                    cell_of_run.add_curves(line)
+            for _, line in read_objects(folder / SNAPSHOTS, self.warnings):
+                if cell_of_run := cells.get(_run_key(line)):
+                    cell_of_run.snapshots = cell_of_run.snapshots or line
             for _, line in read_objects(folder / LANDSCAPES, self.warnings):
                 if _key(line) in self.instances:
                     self.instances[_key(line)].landscape = line
@@ -183,13 +228,12 @@ class _Loader:
         return self.instances.setdefault(_key(run), new).cells.setdefault(name, Cell())
 
 
-def arrays(line: Record) -> Curves:
-    length = len(line["curves"]["evaluations"])
-    return {name: np.array(c, float).reshape(length) for name, c in line["curves"].items()}
-
-
 def _key(line: Record) -> str:
     return json.dumps(line.get("problem"), sort_keys=True)
+
+
+def _run_key(line: Record) -> tuple[str, Any, Any]:
+    return _key(line), line.get("algo"), line.get("seed")
 
 
 def _budget(job: Record, run: Record) -> set[str]:

@@ -5,20 +5,29 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+import numpy as np
+
 from memopt.core.arrays import Array
 from memopt.core.parameters import LARGEST_WHOLE
+from memopt.core.population import Population
 from memopt.core.run import Run
 
 CURVE_POINTS = 100
+MOST_MEMBERS = 200  # In a snapshot.
 
 
 @dataclass(frozen=True)
 class Frame:
-    """The population after so many evaluations."""
+    """The population after so many evaluations, best first."""
 
     evaluations: int
     xs: Array
     fs: Array
+
+
+def evenly(size: int, most: int) -> Array:
+    """The places of up to `most` items, from the first to the last."""
+    return np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
 
 
 class Recorder:
@@ -37,10 +46,11 @@ class Recorder:
     def following(
         self,
         gauges: Callable[[float], dict[str, float]],
-        members: Callable[[], tuple[Array, Array]],
+        members: Callable[[], Population],
     ) -> Iterator[None]:
         """`gauges` is given the best value so far, and returns each curve's value."""
         self._gauges, self._members = gauges, members
+        self.run.tally["recorder"] = id(self)
         try:
             yield
         finally:
@@ -51,7 +61,7 @@ class Recorder:
         """Add the points that are due, and tell the evaluator when the next is."""
         run = self.run
         while (due := self._due("evaluations")) < run.charged:
-            self.add_point(run.charged)
+            self.add_point(due)
         if self.next_point < CURVE_POINTS and self._reached(0) >= self.next_point:
             self.add_point(run.charged)
         due = self._due("evaluations")
@@ -72,11 +82,12 @@ class Recorder:
             point["ls_share"] = local / max(1, run.evaluations - ahead)
         for name, value in point.items():
             self.curves.setdefault(name, []).append(value)
-        reached, taken, gaps = self._reached(evaluations), len(self.frames), self.snapshots - 1
-        is_frame_due = taken < gaps and taken * CURVE_POINTS <= reached * gaps
-        if is_frame_due or (is_last and self.snapshots):
-            xs, fs = self._members()
-            self.frames[gaps:] = [Frame(evaluations, xs.copy(), fs)]
+        reached, gaps = self._reached(evaluations), max(0, self.snapshots - 1)
+        is_frame_due = reached * gaps // CURVE_POINTS > (self.next_point - 1) * gaps // CURVE_POINTS
+        if self.snapshots and (is_frame_due or is_last):
+            xs, fs, _ = self._members()
+            some = np.argsort(fs, kind="stable")[evenly(fs.size, MOST_MEMBERS)]
+            self.frames[gaps:] = [Frame(evaluations, xs[some], fs[some])]
         self.next_point = reached + 1
 
     def _due(self, name: str) -> int:

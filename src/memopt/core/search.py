@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
-from memopt.core.arrays import Array
 from memopt.core.budget import Budget
 from memopt.core.errors import InputWarning
 from memopt.core.persistence.checkpoint import Checkpoint
@@ -131,6 +130,7 @@ class Search:
                     recorder.add_point(run.charged, is_last=True)
                 if not self._take_up_harder():
                     break
+                del recorder.frames[-1:]  # It was not the last, after all.
         finally:
             if run.caller:
                 self._close(run.caller, checkpoint)
@@ -242,8 +242,8 @@ class Search:
             gauges |= self.problem.gauges(self.state.population.xs)
         return gauges
 
-    def _members(self) -> tuple[Array, Array]:
+    def _members(self) -> Population:
         state: Any = self.state
         while hasattr(state, "inner"):  # That of a finish.
             state = state.inner
-        return state.population.xs, self.run.evaluator.sign * state.population.fs
+        return state.population

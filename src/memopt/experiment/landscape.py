@@ -25,10 +25,14 @@ def landscape(problem: Problem) -> Record | None:
     run = Run(replace(problem, ideal=None), Budget(evaluations=fs.size), 0, lambda progress: None)
     evaluate(run, xs, fs)
     values = [float(f"{run.evaluator.sign * f:.6g}") if math.isfinite(f) else None for f in fs]
+    answers = problem.answers
+    known = (
+        {"optimum": answers.optimum, "places": answers.places} if answers and answers.places else {}
+    )
     return {
         "format": FORMAT,
         "problem": problem.identity,
         "lower": box.lower.tolist(),
         "upper": box.upper.tolist(),
         "values": np.array(values, object).reshape(grid.shape[:-1]).tolist(),
-    }
+    } | known

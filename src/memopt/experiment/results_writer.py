@@ -7,15 +7,33 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from memopt.analysis.curves import thinned
 from memopt.analysis.reading import read_objects, read_runs
-from memopt.analysis.records import CURVES, FORMAT, LANDSCAPES, RESULTS, Record, without_solutions
+from memopt.analysis.records import (
+    CURVES,
+    FORMAT,
+    LANDSCAPES,
+    RESULTS,
+    SNAPSHOTS,
+    Record,
+    without_solutions,
+)
 from memopt.analysis.scoring import score, share_of_targets
 from memopt.config.wiring import Job
 from memopt.core.arrays import Array
+from memopt.core.encodings import Real
 from memopt.core.persistence.atomic_write import replace_file
+from memopt.core.population import Population
 from memopt.core.problem import Problem, Verdict
+from memopt.core.recorder import Frame, evenly
 from memopt.core.search import Outcome
+from memopt.core.values import is_feasible
 from memopt.experiment.landscape import landscape
+from memopt.schemes.common.control import Distances
+
+MOST_MEASURED = 50  # Members, whose distances a snapshot has.
 
 
 class ResultsWriter:
@@ -28,6 +46,7 @@ class ResultsWriter:
         else:
             for name in RESULTS, CURVES:
                 (folder / name).write_bytes(b"")
+            (folder / SNAPSHOTS).unlink(missing_ok=True)
         if not self.records:
             self._write_landscapes()
 
@@ -35,11 +54,15 @@ class ResultsWriter:
         """Keep the finished runs. A kill may have left half a line, or a run's curves alone."""
         runs = list(read_runs(self.folder, []))
         self.records = list(map(without_solutions, runs))
-        lines = [line for _, line in read_objects(self.folder / CURVES, [])]
-        curves = {(json.dumps(line["problem"]), line["seed"]): line for line in lines}
-        kept = [curves.get((json.dumps(run["problem"]), run["seed"])) for run in runs]
-        for name, contents in (RESULTS, runs), (CURVES, list(filter(None, kept))):
-            replace_file(self.folder / name, b"".join(map(_line, contents)))
+        replace_file(self.results, b"".join(map(_line, runs)))
+        for name in CURVES, SNAPSHOTS:
+            self._follow_records(self.folder / name)
+
+    def _follow_records(self, path: Path) -> None:
+        """Leave in a file the lines of the finished runs, in their order."""
+        if path.exists():
+            lines = {_run_of(line): _line(line) for _, line in read_objects(path, [])}
+            replace_file(path, b"".join(lines.get(_run_of(run), b"") for run in self.records))
 
     def places(self) -> list[tuple[int, int]]:
         """The instance's place in the job, and the seed, of each finished run."""
@@ -67,15 +90,13 @@ class ResultsWriter:
             "best_x": _as_json(problem, outcome.best.x),
             "optima": [{"x": _as_json(problem, s.x), "f": s.f} for s in outcome.optima],
         }
-        curves = {name: list(map(_finite, curve)) for name, curve in outcome.curves.items()}
-        if (answers := problem.answers) and answers.targets:
-            errors = (abs(f - answers.optimum) for f in outcome.curves["best_f"])
-            curves["targets_reached"] = [share_of_targets(answers, error) for error in errors]
         if verdict.message:
             self._write_answer(problem, seed, verdict)
         if self.job.settings.competition_files:
             self._write_competition_file(problem, seed, outcome)
-        _append(self.folder / CURVES, run | {"curves": curves})
+        _append(self.folder / CURVES, run | _curves(problem, outcome))
+        if outcome.frames:
+            _append(self.folder / SNAPSHOTS, run | _snapshots(problem, outcome.frames))
         _append(
             self.results, record | solutions
         )  # Last: a run that has this line is not run again.
@@ -88,9 +109,8 @@ class ResultsWriter:
         if order == sorted(order):
             return
         self.records = [self.records[i] for i in order]
-        for path in self.results, self.folder / CURVES:
-            if len(lines := path.read_bytes().splitlines(keepends=True)) == len(order):
-                replace_file(path, b"".join(lines[i] for i in order))
+        for name in RESULTS, CURVES, SNAPSHOTS:
+            self._follow_records(self.folder / name)
 
     def _write_landscapes(self) -> None:
         """Unless asked, not of a user's objective, whose every evaluation may be dear."""
@@ -121,6 +141,49 @@ class ResultsWriter:
         ]
         (self.folder / "competition").mkdir(exist_ok=True)
         (self.folder / "competition" / name).write_text("".join(lines), encoding="ascii")
+
+
+def _curves(problem: Problem, outcome: Outcome) -> Record:
+    answers, gains = problem.answers, outcome.improvements
+    optimum = answers.optimum if answers else outcome.best.f
+    kept = thinned(np.abs([f - optimum for _, f in gains]), answers.targets if answers else ())
+    improvements = {
+        "evaluations": [gains[i][0] for i in kept],
+        "best_f": [gains[i][1] for i in kept],
+    }
+    parts: Record = {"curves": dict(outcome.curves), "improvements": improvements}
+    if not any(outcome.curves.get("ls_share", ())):
+        parts["curves"].pop("ls_share", None)
+    for part in parts.values():
+        if answers and answers.targets:
+            errors = (abs(f - optimum) for f in part["best_f"])
+            part["targets_reached"] = [share_of_targets(answers, error) for error in errors]
+        part |= {name: list(map(_finite, curve)) for name, curve in part.items()}
+    return parts
+
+
+def _snapshots(problem: Problem, frames: list[Frame]) -> Record:
+    encoding, sign = problem.encoding, -1 if problem.maximise else 1
+    saved: Record = {
+        "evaluations": [frame.evaluations for frame in frames],
+        "x": [frame.xs.tolist() for frame in frames],
+        "f": [
+            [_finite(sign * f) if is_feasible(f) else None for f in frame.fs.tolist()]
+            for frame in frames
+        ],
+    }
+    if not isinstance(encoding, Real) or encoding.lower.size > 2:
+        saved["distances"] = []
+        for frame in frames:
+            some = evenly(frame.fs.size, MOST_MEASURED)
+            members = Population(frame.xs[some], frame.fs[some], some)
+            shares = Distances.of(encoding, members).between / (encoding.diameter() or 1)
+            saved["distances"].append([[float(f"{d:.3g}") for d in row] for row in shares])
+    return saved
+
+
+def _run_of(line: Record) -> tuple[str, int]:
+    return json.dumps(line["problem"]), line["seed"]
 
 
 def _as_saved(problem: Problem) -> Record:

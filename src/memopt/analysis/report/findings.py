@@ -8,7 +8,7 @@ import numpy as np
 
 from memopt.analysis import statistics
 from memopt.analysis.comparisons import critical_difference
-from memopt.analysis.report.results import results
+from memopt.analysis.report.results import results, running_times
 from memopt.analysis.report.tables import Table, Value, show
 from memopt.analysis.report.verdict import Verdict
 from memopt.analysis.standing import Standing, contestants, mean_merits, merits, overall
@@ -44,10 +44,8 @@ def examine(study: Study) -> Findings:
             "verdict allows for that, and the papers' tests do not. report-details.csv has all."
         )
     if standing:
-        figure = f"{standing.title} {show(standing.estimates[ranked[0]])}"
-        best = f"Best: {ranked[0]}" if len(names) > 1 else ranked[0]
-        findings.verdict.append(f"{best}, with {figure}.")
-    findings.tables.append(results(study, shown))
+        findings.verdict.append(_headline(standing, common, study.metric))
+    findings.tables += [results(study, shown), *running_times(study, shown)]
     if len(shown) < 2:
         return findings
     if common:
@@ -62,6 +60,19 @@ def examine(study: Study) -> Findings:
         findings.verdict += _on_other_instances(findings, leaders[0], verdict.beaten_by(leaders[0]))
         findings.tables += [*_ranks(findings.mean_ranks, table), _signed_ranks(shown, table)]
     return findings
+
+
+def _headline(standing: Standing, common: list[Instance], metric: str) -> str:
+    best, *others = ranked = standing.best_first()
+    means = [float(f"{standing.estimates[name].mean:.12g}") for name in ranked]
+    if len(common) == 1:  # There, all errors that count as solved are equal.
+        means = mean_merits(ranked, common, metric)[0].tolist()
+    if len(tied := [n for n, mean in zip(ranked, means, strict=True) if mean == means[0]]) > 1:
+        more = f" and {len(tied) - MOST_VARIANTS} more" if len(tied) > MOST_VARIANTS else ""
+        figure = f"{standing.title} {show(standing.estimates[best].mean)}"
+        return f"Tie: {', '.join(tied[:MOST_VARIANTS])}{more}, with {figure}."
+    figure = f"{standing.title} {show(standing.estimates[best])}"
+    return f"Best: {best}, with {figure}." if others else f"{best}, with {figure}."
 
 
 def _doubts(study: Study, names: list[str], common: list[Instance]) -> list[str]:

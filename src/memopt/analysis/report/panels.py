@@ -4,15 +4,19 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+from matplotlib.axes import Axes
+
 from memopt.analysis import plots
-from memopt.analysis.figures import Panel
+from memopt.analysis.figures import Panel, short
 from memopt.analysis.intervals import Estimate
 from memopt.analysis.report.findings import Findings
+from memopt.analysis.report.results import LATE
 from memopt.analysis.standing import Standing, on_instance
 from memopt.analysis.study import Instance, Study, Variant
 
 MOST_PLOTTED, MOST_LINES = 30, 10
 SIZE = 6.0, 3.6
+NARROW = 3.7  # Inches, which fit a frame of 400 pixels. No figure is shrunk, as its text would be.
 
 
 class Overview(NamedTuple):
@@ -20,30 +24,45 @@ class Overview(NamedTuple):
     panel: Panel
     subject: str
     note: str
+    narrow: tuple[float, float]  # Its size in a narrow window.
     size: tuple[float, float] = SIZE
 
 
 def overviews(study: Study, findings: Findings) -> Iterator[Overview]:
     if panel := main_panel(study, findings.standing, findings.shown):
         note = "Bars are 95% intervals: over runs, or for a mean rank, over instances."
-        yield Overview("effect", panel, "The metric against what was swept", note)
+        yield Overview(
+            "effect",
+            panel,
+            "The metric against what was swept",
+            note,
+            _narrow(study, findings.shown),
+        )
     if panel := _heat_map(study, findings.standing):
         note = "The means, of which the results table has the intervals."
-        yield Overview("heatmap", panel, "A heat map of the two swept keys", note)
+        columns = {repr(list(v.swept.values())[-1]) for v in study.variants.values()}
+        narrow = min(SIZE[0], max(NARROW, 1.5 + 0.7 * len(columns))), SIZE[1]
+        yield Overview("heatmap", panel, "A heat map of the two swept keys", note, narrow)
     if ranks := findings.mean_ranks:
         panel = partial(plots.critical_difference, ranks, findings.critical_difference)
         note = (
             "A bar joins the variants that Nemenyi's test cannot tell apart, at 5%. It counts each "
             "instance once, and so speaks of other instances like these."
         )
-        size = 6 + 0.1 * min(40, max(map(len, ranks))), 1.2 + 0.2 * len(ranks)
-        yield Overview("ranks", panel, "A critical-difference diagram", note, size)
+        letters, height = min(40, max(map(len, ranks))), 1.4 + 0.2 * len(ranks)
+        narrow, size = (max(NARROW, 2.2 + 0.15 * letters), height), (6 + 0.1 * letters, height)
+        yield Overview("ranks", panel, "A critical-difference diagram", note, narrow, size)
     if panel := _targets_panel(study, findings.shown):
-        note = (
-            "The mean over all instances and runs. A target counts from the end of the main "
-            "loop's pass that reached it, so an algorithm with long passes looks late."
+        note = "The mean over all instances and runs."
+        if any(cell.is_coarse for i in study.instances for cell in i.cells.values()):
+            note += f" {LATE}"
+        yield Overview(
+            "targets",
+            panel,
+            "The share of targets reached against evaluations",
+            note,
+            (NARROW, 3.0),
         )
-        yield Overview("targets", panel, "The share of targets reached against evaluations", note)
 
 
 def words_of(study: Study) -> list[str]:
@@ -110,13 +129,33 @@ def _targets_panel(study: Study, shown: list[str]) -> Panel | None:
     return partial(plots.targets, lines) if lines else None
 
 
-def row_of(study: Study, findings: Findings, instance: Instance) -> list[Panel]:
-    standing = on_instance(instance, study.metric)
+def drawn_variants(study: Study, findings: Findings) -> list[str]:
+    """Each has one colour in the curves of all instances."""
     leaders = findings.standing.best_first() if findings.standing else findings.shown
-    drawn = [name for name in findings.shown if name in leaders[:MOST_LINES]] or [*instance.cells]
-    best = (standing.best_first() or drawn)[0]
-    panels = [panel for _, panel in plots.panels_of(instance, drawn, best)]
+    return [name for name in findings.shown if name in leaders[:MOST_LINES]] or [*study.variants]
+
+
+def row_of(
+    study: Study, drawn: list[str], instance: Instance
+) -> Iterator[tuple[str, Panel, tuple[float, float]]]:
+    standing = on_instance(instance, study.metric)
     variants = {name: study.variants[name] for name in drawn if name in standing.estimates}
     if len(variants) > 1 and len(study.instances) > 1:
-        panels.insert(0, partial(plots.effect, standing, variants))
-    return panels
+        yield "effect", partial(plots.effect, standing, variants), _narrow(study, drawn)
+    for name, panel in plots.panels_of(instance, drawn, (standing.best_first() or drawn)[0]):
+        if name == "optima":
+            yield name, panel, (NARROW, 3.4)
+        else:
+            yield name, partial(_without_legend, panel), (NARROW, 2.7)
+
+
+def _narrow(study: Study, shown: list[str]) -> tuple[float, float]:
+    """The least size that leaves room for a plot beside its labels."""
+    labels = shown if len(shown) > 1 else [i.name for i in study.instances[:MOST_PLOTTED]]
+    letters = max(len(short(label)) for label in labels)
+    return max(NARROW, 1.9 + 0.075 * letters), max(2.7, 0.8 + 0.16 * len(labels))
+
+
+def _without_legend(panel: Panel, axes: Axes) -> None:
+    """The page has one for all the curves."""
+    panel(axes)

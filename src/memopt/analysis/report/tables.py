@@ -7,23 +7,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from memopt.analysis.curves import RunningTime
 from memopt.analysis.intervals import Estimate
 
-Value = str | float | Estimate | None
-COLUMNS_IN_LATEX = 3  # Of means with their intervals, that fit a page.
-
-_LATEX = {
-    **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # After a row's end, these would be read as its arguments.
-    "]": "{]}",
-    "*": "{*}",
-}
+Value = str | float | Estimate | RunningTime | None
 
 
 @dataclass(frozen=True)
@@ -35,15 +22,16 @@ class Table:
     rows: list[list[Value]]
     is_grid: bool = False  # Whether each column after the first holds the same kind of figure.
 
-    def blocks(self, width: int) -> list[list[list[Value]]]:
-        """Tables, header first, of so many columns at most. A low grid is turned on its side."""
+    def blocks(self, letters: int) -> list[list[list[Value]]]:
+        """Tables, header first, about so many letters wide. A low grid is turned on its side."""
         lines: list[list[Value]] = [[*self.header], *self.rows]
         if not self.is_grid:
             return [lines]
-        if len(self.rows) <= COLUMNS_IN_LATEX < len(self.header) - 1:
+        if is_low(len(self.rows), len(self.header) - 1):
             lines = [list(column) for column in zip(*lines, strict=True)]
             lines[0][0] = "variant"
-        count = len(lines[0]) - 1
+        first, *rest = (max(map(_width, column)) for column in zip(*lines, strict=True))
+        count, width = len(rest), max(1, (letters - first) // max(rest, default=1))
         width = math.ceil(count / math.ceil(count / width)) if count else 1
         starts = range(1, count + 1, width)
         return [[[line[0], *line[i : i + width]] for line in lines] for i in starts]
@@ -63,6 +51,9 @@ class Table:
                 columns += [mean, margin]
                 ends += [low, high]
                 place = len(columns)
+            elif times := [value for value in values if isinstance(value, RunningTime)]:
+                columns.append([title, *(time.expected for time in times)])
+                columns.append([f"{title} successes", *(time.successes for time in times)])
             else:
                 columns.append([title, *values])
         columns[place:place] = ends
@@ -70,14 +61,15 @@ class Table:
         csv.writer(file).writerows(map(_for_csv, row) for row in zip(*columns, strict=True))
         return file.getvalue()
 
-    def as_latex(self) -> str:
-        return "\n".join(map(_tabular, self.blocks(COLUMNS_IN_LATEX)))
+
+def is_low(rows: int, columns: int) -> bool:
+    """Whether a grid reads better on its side."""
+    return rows <= 3 < columns
 
 
-def _tabular(block: list[list[Value]]) -> str:
-    header, *rows = (" & ".join(_for_latex(show(v)) for v in row) + r" \\" for row in block)
-    begin = rf"\begin{{tabular}}{{l{'r' * (len(block[0]) - 1)}}}"
-    return "\n".join([begin, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}", ""])
+def _width(value: Value) -> int:
+    """Of its longest word, and the margins."""
+    return 2 + max(map(len, show(value).split()), default=0)
 
 
 def show(value: Value) -> str:
@@ -89,6 +81,9 @@ def parts(value: Value) -> tuple[str, str]:
     """As text: the value, and its interval if it has one."""
     if value is None or isinstance(value, str):
         return value or "", ""
+    if isinstance(value, RunningTime):
+        expected = f"{value.expected:.0f}" if value.successes else "∞"
+        return expected, f"{value.successes}/{value.runs}"
     if not isinstance(value, Estimate):
         return _number(value), ""
     if not 0 < value.margin < math.inf:
@@ -111,8 +106,3 @@ def _for_csv(value: str | float | None) -> str | float | None:
     if isinstance(value, str):  # A spreadsheet would run it as a formula.
         return "'" + value if re.match(r"\s*[=+\-@]|[\t\r]", value) else value
     return None if value is None or math.isnan(value) else value
-
-
-def _for_latex(text: str) -> str:
-    plain = re.sub(r"[\x00-\x1f\x7f]", " ", text)
-    return "".join(_LATEX.get(symbol, symbol) for symbol in plain)

@@ -75,6 +75,6 @@ def _read(folder: Path, identity: Record) -> Instance:
         maximise = sense("best_f", record) > 0
     for line in read_lines(folder / CURVES, identity):
         if line["seed"] in cell.runs:
-            cell.curves[line["seed"]] = arrays(line)
+            cell.add_curves(line)
     landscape = next(read_lines(folder / LANDSCAPES, identity), None)
     return Instance(identity, maximise, label(identity), {label(identity): cell}, landscape)
