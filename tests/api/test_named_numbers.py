@@ -153,6 +153,11 @@ def test_batches_workers_ask_and_tell_and_a_checkpoint_change_nothing(tmp_path):
     [
         (Permutation("aba"), None, "item 'a' twice"),
         (Permutation(0), None, "0 items"),
+        (Permutation(-3), None, "-3 items"),
+        (Permutation(4, cyclic="no"), None, "cyclic='no': give True or False"),
+        (Float(1, 2, log="no"), None, "log='no': give True or False"),
+        (Permutation, None, "the class Permutation"),
+        (Subset(2), [True, False], "is a mask"),
         (Permutation(2.5), None, "give a sequence"),
         (Permutation(10**9), None, "give 1 to 100,000"),
         (Subset(5, size=6), None, "size 6"),

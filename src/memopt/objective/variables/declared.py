@@ -167,7 +167,7 @@ class Structured(Declared, Genes):
         super().__init__(form, x0)
         self.grain, (first, *others) = 0.0, form.fields
         if isinstance(first, Order) and not others:
-            self.encoding = Permutations.of(first.size, bool(first.is_cyclic))
+            self.encoding = Permutations.of(first.size, first.is_cyclic)
         elif isinstance(first, Selection) and not others:
             self.encoding = _subsets(first.size, first.least, first.most)
         else:

@@ -36,11 +36,16 @@ class Field(ABC):
     def refuse(self, reason: str) -> NoReturn:
         raise InputError(f"{self.name} {reason}.")
 
+    def flag(self, word: str, value: Any) -> bool:
+        if not (isinstance(value, Real | np.bool_) and value in (0, 1)):
+            self.refuse(f"has {word}={value!r:.60}: give True or False")
+        return bool(value)
+
 
 class Number(Field):
     def __init__(self, name: str, given: Float | Int) -> None:
         super().__init__(name)
-        self.is_whole, self.is_log = isinstance(given, Int), bool(given.log)
+        self.is_whole, self.is_log = isinstance(given, Int), self.flag("log", given.log)
         low = -math.inf if given.low is None else given.low
         high = math.inf if given.high is None else given.high
         sides = f"is from {given.low!r:.30} to {given.high!r:.30}"
@@ -76,8 +81,8 @@ class Items(Field):
         if not (self.is_count or isinstance(items, tuple)):
             self.refuse(f"has the {word}s {items!r:.60}: give a sequence, or for items a count")
         self.items = range(int(items)) if self.is_count else items
-        if not 0 < len(self.items) <= MOST_VARIABLES:
-            self.refuse(f"has {len(self.items):,} {word}s: give 1 to {MOST_VARIABLES:,}")
+        if not 0 < (count := int(items) if self.is_count else len(items)) <= MOST_VARIABLES:
+            self.refuse(f"has {count:,} {word}s: give 1 to {MOST_VARIABLES:,}")
         self._places: dict[object, int] = {}
         for place, item in enumerate(self.items):
             if self._places.setdefault(_key(item), place) != place:
@@ -98,6 +103,8 @@ class Items(Field):
     def places(self, value: Any) -> list[int]:
         if not hasattr(value, "__len__") or getattr(value, "ndim", 1) == 0:
             raise ValueError("is no sequence")
+        if self.is_count and any(isinstance(item, bool | np.bool_) for item in value):
+            raise ValueError("is a mask: give the numbers of the items")
         places = list(map(self.place, value))
         if len(set(places)) < len(places):
             raise ValueError("has an item twice")
@@ -125,7 +132,8 @@ class Category(Items):
 class Order(Items):
     def __init__(self, name: str, given: Permutation) -> None:
         super().__init__(name, given.items)
-        self.size, self.upper, self.is_cyclic = len(self.items), len(self.items) - 1, given.cyclic
+        self.size, self.upper = len(self.items), len(self.items) - 1
+        self.is_cyclic = self.flag("cyclic", given.cyclic)
 
     def value(self, columns: Array) -> Any:
         return self.labels(columns.astype(np.int64))

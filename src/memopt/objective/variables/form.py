@@ -107,6 +107,8 @@ class Form:
         if kind := next((kind for kind in KINDS if isinstance(declared, kind)), None):
             self.fields.append(FIELDS[kind](name or f"The {kind.__name__}", declared))
             return self.fields[-1]
+        if isinstance(declared, type) and declared in KINDS:
+            raise InputError(f"{name} is the class {declared.__name__}: call it with its values.")
         if isinstance(declared, list | tuple) and any(isinstance(p, KINDS) for p in declared):
             raise InputError(f"{name} is a list of variables: give a dict, with a name for each.")
         return declared
