@@ -10,6 +10,6 @@ refiner:  # For the real genes of a mixture.
   stops: true
   hope: 1e4
   retreats: true
-lead: 0.5  # The algorithm's share of the budget.
+lead: 0.5  # The algorithm's share of the budget, which is halved if that allows 100 descents.
 radius: 0.1  # The least distance between two solutions, as a share of the diameter.
 within: null  # Of the best value. With null, all are wanted.

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from support import Spy, job, problem_of
 
+from memopt import Subset, find_optima
 from memopt.core import Bits, Budget, InputError, Permutations, Run, Subsets
 from memopt.core.search import Search
+from memopt.schemes.distinct import DistinctState, Member, _transplant
 
 
 def searched(encoding, function, evaluations, *overrides, seed=0):
@@ -35,6 +37,29 @@ def test_it_says_when_equal_optima_are_likely_missing():
     optima, doubt, _ = searched(Permutations.of(8), attacks, 10_000, "finish.within=0")
     assert 1 < len(optima) < 92
     assert "there may be more" in doubt
+
+
+@pytest.mark.slow
+def test_it_finds_most_exact_subset_sums_in_an_eighth_of_the_space():
+    def counts(seed):
+        sizes = np.random.default_rng(seed).integers(1, 500, 16)
+        goal, options = sizes[:6].sum(), {"within": 0, "max_evals": 2**13, "seed": seed}
+        result = find_optima(lambda s: abs(sizes[s].sum() - goal), Subset(16), **options)
+        return (result.funl == 0).sum(), (Bits(16).listed(0, 2**16) @ sizes == goal).sum()
+
+    found, existing = np.sum([counts(seed) for seed in range(6)], axis=0)
+    assert found >= 0.8 * existing
+
+
+@pytest.mark.parametrize("encoding", [Permutations.of(6), Subsets(12, 4, 6)])
+def test_transplanted_differences_give_valid_solutions(encoding):
+    run = Run(problem_of(Spy(np.sum), encoding=encoding), Budget(1), 0, lambda progress: None)
+    every = encoding.listed(0, int(encoding.count()))
+    members = [Member(run.solution(x, 0), True) for x in run.rng.permutation(every)[:200]]
+    state = DistinctState(None, None, radius=1, within=0, share=1, members=members, neighbours=99)
+    children = set(map(tuple, np.concatenate([_transplant(run, state) for _ in range(20)])))
+    assert len(children) > 20
+    assert children <= set(map(tuple, every)) - {tuple(m.solution.x) for m in members}
 
 
 def test_the_solutions_are_local_minima_far_apart_and_best_first():

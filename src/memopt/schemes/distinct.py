@@ -19,7 +19,10 @@ from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
 from memopt.core.search import Scheme
 from memopt.core.values import is_feasible
+from memopt.encodings.bits import Bits
 from memopt.encodings.moves import require_moves
+from memopt.encodings.permutation import Permutations
+from memopt.encodings.subset import Subsets
 from memopt.local_search import Cmaes
 from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.neighbours import count_neighbours, move_each
@@ -30,7 +33,9 @@ MOST_MEMBERS, MOST_TRIES = 1000, 2000
 SAME = 1e-9  # Even with no radius, solutions this close are one.
 FEWEST = 10  # Offspring that the finish makes room for,
 DESCENT_COST = 2  # with descents if it can afford so many whole neighbourhoods for each.
+PLENTY = 100  # If the budget allows so many descents, the algorithm has half of its share.
 RANDOM_STARTS = 0.5  # Their share of the descents.
+TRANSPLANTS, DONORS = 40, 3  # Pairs of members for one offspring, and the third members for each.
 ENOUGH_HITS = 3  # While a minimum has been reached less often, others have likely been missed.
 
 
@@ -45,9 +50,9 @@ class Member:
 class DistinctState(FinishState):
     radius: float
     within: float
+    share: float  # The finish's, of the budget.
     members: list[Member] = field(default_factory=list)  # Best first.
     neighbours: int = 0  # Of a solution. It is 0 until the finish takes over.
-    is_full: bool = False
 
     def lacks_best(self, run: Run) -> bool:
         return is_feasible(run.best) and not (
@@ -118,7 +123,7 @@ class Distinct:
     refiner
         The CMA-ES that polishes any real genes before it.
     lead
-        The algorithm's share of the budget.
+        The algorithm's share of the budget. It is halved if the budget allows 100 descents.
     radius
         The least distance between two solutions, as a share of the diameter.
     within
@@ -136,28 +141,34 @@ class Distinct:
         require_moves(encoding)
 
     def start(self, run: Run) -> DistinctState:
-        with run.reserving(1 - self.lead):
+        (x,) = run.encoding.blank(1)
+        run.encoding.sample(x, run.rng)
+        cost = _descent_cost(run, 1 + count_neighbours(run.encoding, x, run.rng))
+        share = 1 - (
+            self.lead / 2 if PLENTY * cost <= run.max_evaluations < math.inf else self.lead
+        )
+        with run.reserving(share):
             inner = self.scheme.start(run)
         within = math.inf if self.within is None else self.within
         radius = max(self.radius * run.diameter, SAME)
-        return DistinctState(inner.population, inner, radius, within)
+        return DistinctState(inner.population, inner, radius, within, share)
 
     def step(self, run: Run, state: DistinctState) -> None:
         """An offspring, once the algorithm has had its share."""
         if not state.neighbours:
-            if not lend_budget(run, self.scheme, state.inner, 1 - self.lead):
+            if not lend_budget(run, self.scheme, state.inner, state.share):
                 state.neighbours = 1 + count_neighbours(run.encoding, run.evaluator.best_x, run.rng)
             return
-        share = int((1 - self.lead) * run.planned_evaluations(run.steady_progress()))
+        share = int(state.share * run.planned_evaluations(run.steady_progress()))
         polish = polish_length(run.encoding)
-        descents = share / (DESCENT_COST * state.neighbours + polish)  # That it can afford.
+        descents = share / _descent_cost(run, state.neighbours)  # That it can afford.
         parents: list[Member]
         if state.lacks_best(run):
             parents, x, f = [], run.evaluator.best_x, run.best
             allowed = share // 2 if descents >= 2 else min(polish, share // 2)
         elif descents >= FEWEST or not state.members:
-            parents, x = _breed(run, state)
-            (x, f), allowed = _clear(run, state, x, _value(run, x), tries=1), share // 2
+            parents, x, f = _breed(run, state)
+            (x, f), allowed = _clear(run, state, x, f, tries=1), share // 2
         else:
             parents, allowed = [_select(run, state)], 0
             start, steps = parents[0].solution, 1 + self.radius * run.evaluator.best_x.size
@@ -167,26 +178,49 @@ class Distinct:
             state.admit(run, member, parents)
 
 
+def _descent_cost(run: Run, neighbours: int) -> int:
+    return DESCENT_COST * neighbours + polish_length(run.encoding)
+
+
 def _select(run: Run, state: DistinctState) -> Member:
     """With a chance inverse to its rank. Equals are in the order in which they were found."""
     return state.members[int((len(state.members) + 1) ** run.rng.random()) - 1]
 
 
-def _breed(run: Run, state: DistinctState) -> tuple[list[Member], Array]:
-    """A random solution, or a child of two members."""
-    encoding, (x,) = run.encoding, run.encoding.blank(1)
+def _breed(run: Run, state: DistinctState) -> tuple[list[Member], Array, float]:
+    """A random solution, or a child of members. It also returns those, and its value."""
+    encoding, xs, parents = run.encoding, run.encoding.blank(1), list[Member]()
     can_cross = len(state.members) > 1 and hasattr(encoding, "recombine")
     if not can_cross or run.rng.random() < RANDOM_STARTS:
-        encoding.sample(x, run.rng)
-        return [], x
-    a, b = parents = [_select(run, state), _select(run, state)]
-    encoding.recombine(a.solution.x, b.solution.x, x, run.rng)
-    return parents, x
+        encoding.sample(xs[0], run.rng)
+    elif (children := _transplant(run, state)).size:
+        parents, xs = state.members, children
+    else:
+        a, b = parents = [_select(run, state), _select(run, state)]
+        encoding.recombine(a.solution.x, b.solution.x, xs[0], run.rng)
+    evaluate(run, xs, fs := np.full(len(xs), math.inf))
+    return parents, xs[fs.argmin()], fs.min()
 
 
-def _value(run: Run, x: Array) -> float:
-    evaluate(run, x[None], fs := np.full(1, math.inf))
-    return fs[0]
+def _transplant(run: Run, state: DistinctState) -> Array:
+    """New solutions a + (b − c), from members such that a and b differ from c in other genes.
+
+    Where those genes act apart, or through one sum, the child is about as good as they are.
+    """
+    encoding, found = run.encoding, []
+    if not isinstance(encoding, Bits | Permutations | Subsets):  # Any other might be broken by it.
+        return encoding.blank(0)
+    xs = np.array([member.solution.x for member in state.members])
+    for _ in range(TRANSPLANTS):
+        a, c = _select(run, state).solution.x, _select(run, state).solution.x
+        bs = xs[(xs[:, a != c] == c[a != c]).all(axis=1)][:DONORS]
+        found.append(np.where(a != c, a, bs))
+    children = np.concatenate(found)
+    children = children[state.overlaps(run, children) == 0]
+    if isinstance(encoding, Subsets):
+        sizes = children.sum(axis=1)
+        children = children[(encoding.least <= sizes) & (sizes <= encoding.most)]
+    return children[: state.neighbours]
 
 
 def _clear(run: Run, state: DistinctState, x: Array, f: float, tries: int) -> tuple[Array, float]:
@@ -200,7 +234,8 @@ def _clear(run: Run, state: DistinctState, x: Array, f: float, tries: int) -> tu
         move_each(run.encoding, moved, kinds, run.rng)
         gains = state.overlaps(run, x[None]) - state.overlaps(run, moved)
         if not (onward := np.flatnonzero(gains > 0)[:tries]).size:
-            return moved[0], _value(run, moved[0])
+            evaluate(run, moved[:1], fs := np.full(1, math.inf))
+            return moved[0], fs[0]
         evaluate(run, moved[onward], fs := np.full(onward.size, math.inf))
         k = np.argmin((fs.clip(max=1e280) - min(f, 1e280)) / gains[onward])
         x, f = moved[onward[k]], fs[k]
