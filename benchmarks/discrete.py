@@ -1,4 +1,6 @@
-"""`adaptive_moves` beside its peers: python benchmarks/discrete.py BUDGET RUNS, or pbo RUNS.
+"""`adaptive_moves` beside its peers: python benchmarks/discrete.py BUDGET RUNS
+
+With `pbo RUNS` it runs on bits, and with `speed RUNS` it times its own work.
 
 Each run has a fresh instance, given as a plain Python function. A win is a lower value than the
 peer's on that instance, with the same evaluations. docs/discrete.md describes the peers.
@@ -7,7 +9,9 @@ peer's on that instance, with the same evaluations. docs/discrete.md describes t
 import math
 import random
 import sys
+import time
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -20,7 +24,7 @@ import memopt
 
 SIZES = (30, 80, 200)
 MOVES = ("swap", "insertion", "reversal")
-GA_BUDGET = 3000  # Above this, pymoo takes too long.
+GA_BUDGET = 3000  # Above this, pymoo is so slow that it runs on the middle size only.
 
 
 class Instance(NamedTuple):
@@ -162,7 +166,7 @@ def compare(budget: int, seed: int) -> None:
         peers = {"plain": anneal(problem, n, budget, MOVES, seed)}
         told = not problem.members and anneal(problem, n, budget, (problem.move,), seed)
         peers["told"] = told or peers["plain"]
-        if budget <= GA_BUDGET and seed == 0:
+        if seed == 0 and (budget <= GA_BUDGET or n == SIZES[1]):
             peers["pymoo"] = genetic(problem, n, budget, seed)
         row = {"budget": budget, "seed": seed, "kind": kind, "items": n, "ours": round(ours, 4)}
         for peer, f in peers.items():
@@ -186,6 +190,39 @@ def compare_on_bits(seed: int, n: int = 100, budget: int = 20_000) -> None:
     update("pbo", rows, "seed")
 
 
+def own_time(search: Callable[[Any], object], function: Any) -> float:
+    """CPU microseconds for each call, less those of making the same calls in a plain loop."""
+    points: list[np.ndarray] = []
+    search(lambda x: points.append(x) or function(x))  # It also compiles.
+    start = time.process_time()
+    search(function)
+    middle = time.process_time()
+    for x in points:
+        function(x)
+    return 1e6 * (2 * middle - start - time.process_time()) / len(points)
+
+
+def time_calls(n: int = 100, budget: int = 40_000) -> None:
+    """A subset has few neighbours, so its chain soon settles and proposes many repeats."""
+    rng = np.random.default_rng(0)
+    tour, table, ones = instance("tour", n, rng), rng.normal(size=(n, n)), np.ones((n, n))
+    coupling = Instance(lambda x: pair_sum(ones, table, x), "exchange", 20)
+    peer = own_time(lambda f: anneal(tour._replace(function=f), n, budget, MOVES, 0), tour.function)
+    for name, problem, space in (
+        ("order", tour, memopt.Permutation(n)),
+        ("cycle", tour, memopt.Permutation(n, cyclic=True)),
+        ("subset of 20", coupling, memopt.Subset(n, 20)),
+        ("any subset", coupling, memopt.Subset(n)),
+    ):
+        own = own_time(partial(memopt.minimize, bounds=space, max_evals=budget), problem.function)
+        print(f"{name}: {own:.1f} µs, {own / peer:.1f} times the plain annealer's on an order")
+
+
 if __name__ == "__main__":
     for run in range(int(sys.argv[2])):
-        compare_on_bits(run) if sys.argv[1] == "pbo" else compare(int(sys.argv[1]), run)
+        if sys.argv[1] == "speed":
+            time_calls()
+        elif sys.argv[1] == "pbo":
+            compare_on_bits(run)
+        else:
+            compare(int(sys.argv[1]), run)

@@ -44,7 +44,7 @@ def test_an_order_comes_in_the_users_labels_and_never_twice():
     result = minimize(watching(seen := [], length), Permutation(TOWNS), x0=first, max_evals=3000)
     assert seen[0] == first and all(sorted(route) == sorted(TOWNS) for route in seen)
     assert len(set(map(tuple, seen))) == len(seen) == result.nfev
-    assert 2500 < result.nfev <= 3000
+    assert result.nfev == 3000
     assert result.fun == length(result.x) == pytest.approx(min(map(length, permutations(TOWNS))))
 
 
@@ -79,7 +79,7 @@ def test_bits_with_a_fixed_count_spend_the_whole_budget_on_the_function():
     assert minimize(costs.__matmul__, max_evals=300, **bits).nfev == 300
     result = minimize(watched := Watched(costs.__matmul__), max_evals=3000, **bits)
     assert (np.sum(watched.points, axis=1) == 8).all()
-    assert ("repeats" in result.message) == (result.nfev < 3000)
+    assert result.nfev == 3000
     assert result.x.dtype == float and result.fun == pytest.approx(np.sort(costs)[:8].sum())
 
 
@@ -120,7 +120,7 @@ def test_all_the_best_subsets_are_found_and_drawn():
     items = [3, 34, 4, 12, 5, 2, 21, 8, 17, 1]
     result = find_optima(lambda s: abs(sum(s) - 40), Subset(items, size=3), within=0)
     expected = [list(s) for s in combinations(items, 3) if sum(s) == 40]
-    assert result.xl and all(subset in expected for subset in result.xl)
+    assert sorted(result.xl) == sorted(expected)
     assert "34" in {text.get_text() for text in plot(result).axes[1].texts}
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import Spy, job, problem_of, run_of
 
-from memopt import Choice, Int, Permutation, minimize
+from memopt import Choice, Int, Permutation, Subset, minimize
 from memopt.core import Bits, Budget, Permutations, Subsets
 from memopt.core.persistence.snapshot import freeze, thaw
 from memopt.core.search import solve
@@ -66,11 +66,14 @@ def test_the_terms_of_a_move_are_the_links_that_it_makes_and_breaks(cyclic):
     ("function", "kind"), [(tour, REVERSAL), (assignment, SWAP), (ranking, INSERTION)]
 )
 def test_it_learns_the_move_that_suits_the_function(function, kind):
-    run = run_of(problem_of(Spy(function), encoding=Permutations.of(30)), evaluations=3000)
-    state = scheme().start(run)
-    while run.evaluations < 1000:
-        scheme().step(run, state)
-    assert state.chain.odds.tries.reshape(4, -1).sum(axis=1).argmax() == kind
+    problem, tries = problem_of(Spy(function), encoding=Permutations.of(30)), np.zeros(4)
+    for seed in range(5):
+        run = run_of(problem, seed, evaluations=3000)
+        state = scheme().start(run)
+        while run.evaluations < 1000:
+            scheme().step(run, state)
+            tries += state.chain.odds.tries.reshape(4, -1).sum(axis=1)
+    assert tries.argmax() == kind
 
 
 def test_the_scale_and_the_offset_of_values_play_no_part():
@@ -81,9 +84,21 @@ def test_the_scale_and_the_offset_of_values_play_no_part():
 
 @pytest.mark.slow
 def test_it_finds_the_best_of_a_small_space_and_most_solutions_are_new():
-    best, spy = solved(ranking, Permutations.of(8), 1500)
-    assert best.f == min(ranking(np.array(x)) for x in permutations(range(8)))
-    assert len(np.unique(spy.points, axis=0)) > len(spy.points) / 2
+    least = min(ranking(np.array(x)) for x in permutations(range(8)))
+    for seed in range(5):
+        best, spy = solved(ranking, Permutations.of(8), 1500, seed)
+        assert best.f == least
+        assert len(np.unique(spy.points, axis=0)) > 0.8 * len(spy.points)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [3, None])
+def test_a_settled_chain_spends_its_whole_budget_on_new_solutions(size):
+    for seed in range(3):
+        result = minimize(
+            lambda s: WEIGHTS[0, s].sum(), Subset(30, size), max_evals=3000, seed=seed
+        )
+        assert result.nfev == 3000
 
 
 @pytest.mark.slow

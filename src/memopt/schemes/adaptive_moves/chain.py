@@ -17,12 +17,13 @@ from memopt.schemes.adaptive_moves.odds import Odds
 REACHES = (1.0, 0.35, 0.08)  # Of the variants.
 DOUBT = 1.3  # A prediction is blurred by so many of its usual errors.
 STEERING = 0.015  # Of the temperature's logarithm, in one evaluation.
-COLDEST = 0.03  # As a share of the latest gains.
+COLDEST = 0.015  # As a share of the latest gains.
 # A change of so many usual ones, or latest gains, is a penalty. It is learnt as three usual ones.
 WALL, WALL_IN_GAINS = 100, 10_000
-# After so many repeats in a row, moves are no longer screened; each further one adds a move to the
-# next proposal; and a repeat is evaluated all the same, so that every run ends.
-SCREENED_REPEATS, TRAPPED_REPEATS, MOST_REPEATS = 2, 6, 20
+# Repeats in a row cost no budget, but they do cost time.
+SCREENED_REPEATS = 2  # After so many, the model is left out.
+TRAPPED_REPEATS = 5  # Each further one adds a move to the next proposal.
+MOST_REPEATS = 20  # One in so many is evaluated all the same, so that every run ends.
 REVISION = 8  # Evaluations between two revisions of the odds.
 KNOWN = 2**15  # Solutions whose values are kept.
 _NUMBERS = np.dtype(
@@ -154,7 +155,8 @@ def anneal(
         is_taken = f <= chain.f[0] + allowed
         if is_feasible(chain.f[0]):  # Ranks of violations have no scale, so it only descends them.
             change = f - chain.f[0] if is_feasible(f) else math.inf
-            _learn(encoding, chain, (kind, variant), move, change, is_taken)
+            if numbers["repeats"] <= SCREENED_REPEATS:
+                _learn(encoding, chain, (kind, variant), move, change, is_taken)
             chain.odds.credit(kind, variant, is_new, change if is_taken else 0.0)
             if encoding.move_table(kind)[0]:
                 chain.steer(plan, change, is_taken, is_new)

@@ -15,7 +15,7 @@ from memopt.encodings.moves import Move, Neighbourhood, Terms, describe_move, vi
 
 MOST_WEIGHTS, MOST_TERMS, LENGTHS = 2**17, 32, 12
 DRIFTING_NOISE, LASTING_NOISE = 0.7, 0.1  # The variance that a view cannot explain.
-DRIFT = 1.0  # A drifting weight is halved once so many moves for each gene have been made.
+DRIFT = 2.0  # A drifting weight is halved once so many moves for each gene have been made.
 OUTLIER = 4  # An error counts as at most so many usual ones.
 FEWEST, MEMORY, VIEW_MEMORY = 3, 30, 100  # In moves.
 _WEIGHT = np.dtype([(name, float) for name in ("mean", "certainty", "time")])

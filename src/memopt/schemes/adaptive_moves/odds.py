@@ -9,8 +9,10 @@ from memopt.core.arrays import Array, Rng
 from memopt.core.jit.decorators import component
 
 VARIANTS = 3
-PRIOR = (1.0, 0.4, 0.15)  # Of the variants. Short moves pay at once, but lead to poor minima.
-SMOOTHNESS_POWER, YIELD_POWER, CHANGE_POWER = 7, 1.5, 0.75
+PRIOR, YIELD_POWER = (1.0, 0.4, 0.15), 1.5  # The variants' odds, and how much their yields count.
+# In an order, short moves yield most, but lead to poor minima.
+RIVALS_PRIOR, RIVALS_YIELD_POWER = (1.0, 0.15, 0.03), 1.0
+SMOOTHNESS_POWER, CHANGE_POWER = 7, 0.75
 LEAST_ODDS = 0.002
 OPTIMISM = 2  # Each variant is credited with so many tries, at twice the mean yield.
 REPEAT = 0.1  # The share of a try that a move to a known solution is.
@@ -76,11 +78,13 @@ class Odds(NamedTuple):
         least = math.inf
         for kind in range(self.kinds.size):
             least = min(least, self.kinds[kind]["change"])
+        prior = RIVALS_PRIOR if self.are_rivals else PRIOR
+        power = RIVALS_YIELD_POWER if self.are_rivals else YIELD_POWER
         for k in range(self.tries.size):
-            own, odds = self.kinds[k // VARIANTS], PRIOR[k % VARIANTS]
+            own, odds = self.kinds[k // VARIANTS], prior[k % VARIANTS]
             if self.are_rivals and least > 0 and own["count"] > 4:
                 trust = own["count"] / (own["count"] + 10)
                 odds *= (least / own["change"]) ** (SMOOTHNESS_POWER * trust)
             if best > 0:
-                odds *= (self.ends[k] / best) ** YIELD_POWER
+                odds *= (self.ends[k] / best) ** power
             self.ends[k] = total = total + LEAST_ODDS + odds
