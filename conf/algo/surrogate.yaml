@@ -24,9 +24,15 @@ scheme:
       _target_: memopt.schemes.TrustRegion
       first_radius: 0.1
       least_radius: 1e-8
-      half_life: 0.5
+      half_life: 0.3
     batch:
       _target_: memopt.schemes.ExpectedImprovement
       candidates: 100
       sparse_share: 0.7
       optimism: 2
+    coordinates:
+      _target_: memopt.schemes.CoordinateSearch
+      most_share: 0.8
+      until: 0.9
+      candidates: 200
+      crossover_share: 0.5

@@ -76,7 +76,7 @@ def test_the_lowest_point_is_slsqps_within_the_radius_and_the_bounds():
 def test_the_expected_improvement_is_the_integral_given_an_assumed_value():
     model = posterior_of(lambda x: np.sin(3 * x).sum(), 12)
     steps = np.random.default_rng(1).uniform(-1, 1, (6, 3))
-    (belief := Belief(model, steps)).assume(0)
+    belief, steps = Belief(model, steps, steps[:1]), np.vstack([steps, np.zeros(3)])
     mean, covariance = model.joint(steps)
     variance = covariance.diagonal() - covariance[0] ** 2 / (covariance[0, 0] + model.noise)
     best = min(mean[0], mean[-1])

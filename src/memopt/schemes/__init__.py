@@ -37,6 +37,7 @@ from memopt.schemes.steady_state import SteadyState
 from memopt.schemes.success_history import SuccessHistory
 from memopt.schemes.surrogate import Surrogate
 from memopt.schemes.surrogate.batch import ExpectedImprovement
+from memopt.schemes.surrogate.coordinates import CoordinateSearch
 from memopt.schemes.surrogate.model import GaussianProcess
 from memopt.schemes.surrogate.proposer import ModelSearch
 from memopt.schemes.surrogate.regions import TrustRegion
@@ -50,6 +51,7 @@ __all__ = [
     "AutoHopping",
     "BoxCmaes",
     "Chc",
+    "CoordinateSearch",
     "Dade",
     "Denoise",
     "DifferentialEvolution",

@@ -1,6 +1,7 @@
 """The choice of a region's next points."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,14 +12,13 @@ from memopt.core.arrays import Array, Rng
 from memopt.core.parameters import Count, Fraction, Positive
 from memopt.schemes.surrogate.model import Posterior
 from memopt.schemes.surrogate.newton import lowest
+from memopt.schemes.surrogate.ranks import RankModel
 from memopt.schemes.surrogate.regions import Frame, Neighbourhood
 
 SHORTEST, LONGEST = 0.1, 1.5  # A candidate's step, in radii.
 CANDIDATES_PER_POINT = 6
-OTHER_RADII, POINTS_PER_MINIMUM = (
-    (0.4, 2.5, 0.15),
-    4,
-)  # A batch has the model's minima in these too.
+OTHER_RADII, POINTS_PER_MINIMUM = (0.4, 2.5, 0.15), 4  # A batch has the model's minima in these.
+LARGEST_CHOICE = 64  # A model chooses so many points at once. Its cost grows as their square.
 SAME = 1e-6  # Points within this share of the radius are one.
 FROM_MINIMUM = 0.5  # The share of the candidates that start there, and not at the centre.
 WHOLE_STEPS = 0.3  # The share that move one axis by its grain at least.
@@ -65,15 +65,8 @@ class ExpectedImprovement:
         is_open = is_safe if is_safe.sum() >= count else is_open
         sure = np.flatnonzero(is_open[: len(minima)]).tolist() if count > 1 else []
 
-        belief, chosen = Belief(model, np.vstack([steps, pending, 0 * minima[0]])), list[int]()
-        for row in range(len(pending)):
-            belief.assume(len(steps) + row)
-        while len(chosen) < count and is_open.any():
-            scores = np.where(is_open, belief.log_improvement(self.optimism)[: len(steps)], -np.inf)
-            chosen.append(row := next((k for k in sure if is_open[k]), int(scores.argmax())))
-            belief.assume(row)
-            is_open &= abs((steps - steps[row]) @ metric).max(axis=1) > SAME * region.radius
-        return steps[chosen]
+        belief, places = Belief(model, steps, pending), steps @ metric / (SAME * region.radius)
+        return steps[belief.choose(count, is_open, places, self.optimism, sure)]
 
     def _steps(
         self, region: Neighbourhood, frame: Frame, minimum: Array, count: int, rng: Rng
@@ -104,12 +97,26 @@ def _minimum(model: Posterior, frame: Frame, radius: float) -> Array:
 
 
 class Belief:
-    """The model at some steps, of which the last is the centre, as values are assumed there."""
+    """A model at candidate steps, at pending ones and at the centre, as values are assumed."""
 
-    def __init__(self, model: Posterior, steps: Array) -> None:
-        self.mean, self.covariance = model.joint(steps)
+    def __init__(self, model: Posterior | RankModel, steps: Array, pending: Array) -> None:
+        self.mean, self.covariance = model.joint(np.vstack([steps, pending, 0 * steps[0]]))
         self.variance, self.noise = self.covariance.diagonal().copy(), model.noise
-        self.best, self.factor = self.mean[-1], np.zeros((0, len(steps)))
+        self.best, self.factor = self.mean[-1], np.zeros((0, self.mean.size))
+        for row in range(len(pending)):
+            self.assume(len(steps) + row)
+
+    def choose(
+        self, count: int, is_open: Array, places: Array, optimism: float, sure: Sequence[int] = ()
+    ) -> list[int]:
+        """Up to so many open rows, the sure ones first. Of `places` within 1, only one is taken."""
+        chosen = list[int]()
+        while len(chosen) < count and is_open.any():
+            scores = np.where(is_open, self.log_improvement(optimism)[: len(places)], -np.inf)
+            chosen.append(row := next((k for k in sure if is_open[k]), int(scores.argmax())))
+            self.assume(row)
+            is_open = is_open & (abs(places - places[row]).max(axis=1) > 1)
+        return chosen
 
     def assume(self, row: int) -> None:
         """That the value there is the mean. It is one more row of a Cholesky factor."""

@@ -71,7 +71,13 @@ class Posterior:
         variances = np.mean(whitened**2, axis=0) if ys.any() else np.ones(ys.shape[1])
         likeliest = np.argmax(log_jacobians - len(fs) / 2 * np.log(variances))
         self.variance, self.alpha = variances[likeliest], self.whitener.T @ whitened[:, likeliest]
+        self.ys = ys[:, likeliest]
         self.noise = self.variance * (kernel.weights[NOISE] + jitter)
+
+    def unexplained(self) -> float:
+        """The share of the values' variance that predictions from the other points miss (5.12)."""
+        errors = self.alpha / np.sum(self.whitener**2, axis=0)
+        return float(np.mean(errors**2) / self.ys.var()) if self.ys.any() else 1.0
 
     def mean(self, steps: Array) -> Array:
         return self._between(steps @ self.scaling, self.zs) @ self.alpha

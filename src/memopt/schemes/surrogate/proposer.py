@@ -14,12 +14,12 @@ from memopt.core.parameters import Count, NonNegative, Share
 from memopt.core.protocols import ThresholdControl
 from memopt.core.run import Run
 from memopt.core.values import is_feasible
-from memopt.schemes.surrogate.batch import ExpectedImprovement
+from memopt.schemes.surrogate.batch import LARGEST_CHOICE, ExpectedImprovement
+from memopt.schemes.surrogate.coordinates import CoordinateSearch
 from memopt.schemes.surrogate.model import GaussianProcess
 from memopt.schemes.surrogate.regions import Frame, Neighbourhood, TrustRegion, settled, widths
 
 MOST_KEPT = 2000  # Points, beyond which the older half is forgotten.
-LARGEST_CHOICE = 64  # A model chooses so many points at once. Its cost grows as their square.
 # Points so many times as far as the nearest few are left out, or rounding would hide those.
 FARTHEST = 100
 POINTS_PER_REGION = 8  # Of a batch, at the least.
@@ -34,6 +34,9 @@ class Samples:
     fs: Array
     design: Array  # Its points that are not yet handed out.
     pending: Array  # When it last proposed, less those that it has learnt since.
+    long_steps: Array  # The coordinate search's points that are not yet learnt,
+    log_factors: Array  # its model's factors on the axes,
+    owed: float = 0.0  # and the fraction of a point that it is still due.
     regions: list[Neighbourhood] = field(default_factory=list)
     learnt: int = 0
     proposed: int = 0
@@ -41,16 +44,16 @@ class Samples:
 
 @dataclass(frozen=True)
 class ModelSearch:
-    """A `Proposer`: first a Latin hypercube, and then what the model of each trust region promises.
+    """A `Proposer`: first a Latin hypercube, and then steps in trust regions, and long ones.
 
     Parameters
     ----------
-    model, trust_region, batch
-        See `GaussianProcess`, `TrustRegion` and `ExpectedImprovement`.
+    model, trust_region, batch, coordinates
+        See `GaussianProcess`, `TrustRegion`, `ExpectedImprovement` and `CoordinateSearch`.
     design_per_variable, design_width
         The hypercube has so many points for each variable, in this middle share of each side.
     most_regions
-        So many share a wide batch, of which the best has half.
+        So many share what the coordinate search leaves of a wide batch. The best has half.
     spacing
         A diversity controller. Of two regions within its threshold, the worse starts elsewhere.
     """
@@ -58,6 +61,7 @@ class ModelSearch:
     model: GaussianProcess
     trust_region: TrustRegion
     batch: ExpectedImprovement
+    coordinates: CoordinateSearch
     design_per_variable: NonNegative
     design_width: Share
     most_regions: Count
@@ -74,17 +78,21 @@ class ModelSearch:
         # Every option of a category, and both values of a bit, must be within reach.
         shares *= np.where(run.grain > widths(run) / 4, 1, self.design_width)
         design = box.start_lower + (0.5 + shares) * (box.start_upper - box.start_lower)
-        return Samples(box.blank(0), np.zeros(0), design, box.blank(0))
+        return Samples(box.blank(0), np.zeros(0), design, box.blank(0), box.blank(0), np.zeros(dim))
 
     def learn(self, run: Run, state: Samples, xs: Array, fs: Array) -> None:
-        """Each point counts for the region with the nearest centre."""
+        """Each point counts for the region with the nearest centre. A long step is no try of it."""
+        is_long = cdist(state.long_steps, xs) == 0
+        state.long_steps = state.long_steps[~is_long.any(axis=1)][-MOST_KEPT:]
         state.pending = state.pending[cdist(state.pending, xs).all(axis=1)]
         is_curved = run.region and run.region.has_curves
         xs, width = np.array([*map(run.settle, xs)] if is_curved else settled(run, xs)), widths(run)
-        for x, f in zip(xs, fs.tolist(), strict=True):
+        for x, f, is_try in zip(xs, fs.tolist(), (~is_long.any(axis=0)).tolist(), strict=True):
             if state.regions:
                 gaps = [np.linalg.norm((x - region.centre) / width) for region in state.regions]
-                state.regions[np.argmin(gaps)].learn(x.copy(), f, width)
+                nearest = state.regions[np.argmin(gaps)]
+                nearest.learn(x.copy(), f, width)
+                nearest.tries += is_try
         state.xs, state.fs = np.vstack([state.xs, xs]), np.append(state.fs, fs)
         state.learnt += len(fs)
         if len(state.fs) > MOST_KEPT:
@@ -100,6 +108,9 @@ class ModelSearch:
                 for region, share in self._shares(run, state, count - len(xs), len(pending)):
                     others = np.vstack([pending, xs])
                     xs = np.vstack([xs, self._within(run, state, region, share, others)])
+                for done in range(len(xs), count, LARGEST_CHOICE):
+                    others, share = np.vstack([pending, xs]), min(count - done, LARGEST_CHOICE)
+                    xs = np.vstack([xs, self._long_steps(run, state, share, others)])
         box = run.encoding  # Where no model has anything new, any point will do.
         anywhere = run.rng.uniform(box.start_lower, box.start_upper, (count - len(xs), xs.shape[1]))
         xs = np.vstack([xs, anywhere])
@@ -109,10 +120,14 @@ class ModelSearch:
     def _shares(
         self, run: Run, state: Samples, count: int, pending: int
     ) -> list[tuple[Neighbourhood, int]]:
-        """Points go to the best region and to one of the others in turn."""
+        """Less the coordinate search's, points go to the best region and to another in turn."""
         for region in state.regions:
             self.trust_region.resize(region)
-        width = max(count + pending, run.batch_size)
+        unexplained = min(state.regions, key=lambda r: r.f).unexplained if state.regions else 1
+        far = self.coordinates.share(unexplained, run.steady_progress())
+        width = round((1 - far) * max(count + pending, run.batch_size))
+        taken, state.owed = divmod(state.owed + far * count, 1)
+        count -= int(taken)
         active = self._arrange(run, state, min(self.most_regions, width // POINTS_PER_REGION) or 1)
         turns = state.proposed + np.arange(count)
         state.proposed += count
@@ -160,6 +175,7 @@ class ModelSearch:
         if len(rows) > (near := 2 * region.centre.size + 2) and lengths[rows[near]] > 0:
             rows = rows[lengths[rows] <= FARTHEST * lengths[rows[near]]]
         model, region.kernel = self.model.fit(region.kernel, steps[rows], fs[rows], count)
+        region.unexplained = model.unexplained()
         reach = rows[-1] + 1 if len(rows) == size else len(steps)
         known = steps[:reach], ~has_value[:reach]
         waiting = frame.steps(pending)
@@ -167,6 +183,13 @@ class ModelSearch:
         chosen = self.batch.choose(model, region, frame, count, known, waiting)
         region.has_converged |= not len(chosen)
         return frame.points(chosen)
+
+    def _long_steps(self, run: Run, state: Samples, count: int, pending: Array) -> Array:
+        xs, state.log_factors = self.coordinates.choose(
+            run, (state.xs, state.fs), state.log_factors, count, pending
+        )
+        state.long_steps = np.vstack([state.long_steps, xs])
+        return xs
 
 
 @cache

@@ -66,10 +66,10 @@ class Neighbourhood:
     tries: int = 0  # Since the radius was last set,
     longest_gain: float = 0.0  # and the longest of those steps that gained.
     to_minimum: float = math.inf  # The length of the step to the model's minimum.
+    unexplained: float = 1.0  # See `Posterior.unexplained`.
     has_converged: bool = False
 
     def learn(self, x: Array, f: float, width: Array) -> None:
-        self.tries += 1
         if f < self.f:
             length = float(self.kernel.lengths((x - self.centre) / width))
             self.centre, self.f, self.longest_gain = x, f, max(self.longest_gain, length)
