@@ -7,22 +7,27 @@ seeded, so a result that multirun/ already has is not made again.
 
 import sys
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import product
 
 import ioh
 import numpy as np
+from engineering import made_up
 from peers import Counted, Objective
 from real_problems import cec2011, gtop, own_missions, wins
+from scipy import stats
 from slow_peers import PEERS, best_of, ours
 from study import load, update
 
 SHAPES = {1: 100, 8: 30, 32: 15}  # Workers, and rounds.
 DIMS = 2, 5, 10, 20, 3
+SEEDS = 3  # Of an engineering problem, as there are few.
 SOLVERS = {
     "minimize": ours(),
     "auto": ours(algo="auto"),
     "one_region": ours("scheme.proposer.most_regions=1"),
+    "no_long_steps": ours("scheme.proposer.coordinates.most_share=0"),
 }
 Problems = Iterator[tuple[str, str, Objective, np.ndarray]]
 
@@ -38,43 +43,47 @@ def bbob(first_instance: int, turns: range) -> Problems:
 
 def report() -> Problems:
     yield from bbob(1, range(2))
-    yield from (("gtop", *problem) for problem in gtop())
-    yield from (("cec2011", *problem) for problem in cec2011() if len(problem[2]) <= 20)
+    yield from (("engineering", *problem) for problem in gtop())
+    yield from (("engineering", *problem) for problem in cec2011() if len(problem[2]) <= 20)
 
 
 def tuning() -> Problems:
     yield from bbob(101, range(2, 4))
-    yield from (("missions", *problem) for problem in islice(own_missions(), 8))
+    yield from (("missions", *problem) for problem in own_missions())
+    yield from (("made up", *problem) for problem in made_up())
 
 
 def measure(suite: str, solver: str) -> None:
-    rows = [row for row in load(f"slow_{suite}") if row["solver"] == solver]
-    known = {(row["problem"], int(row["workers"])) for row in rows if solver in PEERS}
-    for seed, (group, name, fun, bounds) in enumerate(SUITES[suite]()):
-        for workers, rounds in SHAPES.items():
-            if (name, workers) in known or (solver == "cobyqa" and workers > 1):
-                continue
-            f = Counted(fun, bounds, workers * rounds)
+    keys = "solver", "problem", "workers", "seed"
+    known = {tuple(map(row.get, keys)) for row in load(f"slow_{suite}") if solver in PEERS}
+    for number, (group, name, fun, bounds) in enumerate(SUITES[suite]()):
+        seeds = SEEDS if group == "engineering" and solver != "tpe" else 1  # TPE is slow.
+        for workers, seed in product(SHAPES, range(number, number + 100 * seeds, 100)):
             row = {"solver": solver, "group": group, "problem": name, "dim": len(bounds)}
-            row |= {"workers": workers, "f": best_of((PEERS | SOLVERS)[solver], f, workers, seed)}
-            update(f"slow_{suite}", [row], "solver", "problem", "workers")
+            row |= {"workers": workers, "seed": seed}
+            if tuple(str(row[key]) for key in keys) in known or (
+                solver == "cobyqa" and workers > 1
+            ):
+                continue
+            f = Counted(fun, bounds, workers * SHAPES[workers])
+            row["f"] = best_of((PEERS | SOLVERS)[solver], f, workers, seed)
+            update(f"slow_{suite}", [row], *keys)
 
 
 def show(suite: str, solver: str) -> None:
-    rows = load(f"slow_{suite}")
-    values = {(r["solver"], r["problem"], int(r["workers"])): float(r["f"]) for r in rows}
+    """On a problem, each run meets each of the rival's. The error is that of the problems' mean."""
+    rows, values = load(f"slow_{suite}"), defaultdict(list)
+    for row in rows:
+        values[row["solver"], row["problem"], int(row["workers"])].append(float(row["f"]))
     groups = {row["problem"]: row["group"] for row in rows}
-    for group in "all", *dict.fromkeys(groups.values()):
-        for workers in SHAPES:
-            names, cells = [name for name in groups if group in ("all", groups[name])], []
-            for rival in dict.fromkeys(row["solver"] for row in rows):
-                if rival != solver and all((rival, name, workers) in values for name in names):
-                    share = wins(
-                        *(np.array([values[s, n, workers] for n in names]) for s in (solver, rival))
-                    )
-                    error = np.sqrt(share * (1 - share) / len(names))
-                    cells.append(f"{rival} {share:.0%} ± {100 * error:.0f}")
-            print(f"{solver}, {group} ({len(names)}), {workers} workers:", ", ".join(cells))
+    for group, workers in product(["all", *dict.fromkeys(groups.values())], SHAPES):
+        names, cells = [name for name in groups if group in ("all", groups[name])], []
+        for rival in dict.fromkeys(row["solver"] for row in rows):
+            pairs = [(values[solver, n, workers], values[rival, n, workers]) for n in names]
+            if rival != solver and all(map(all, pairs)):
+                shares = [wins(np.c_[own], np.array(theirs)) for own, theirs in pairs]
+                cells.append(f"{rival} {np.mean(shares):.0%} ± {100 * stats.sem(shares):.0f}")
+        print(f"{solver}, {group} ({len(names)}), {workers} workers:", ", ".join(cells))
 
 
 SUITES = {"report": report, "tuning": tuning}

@@ -12,6 +12,7 @@ from memopt.schemes.surrogate import proposer
 from memopt.schemes.surrogate.batch import Belief
 from memopt.schemes.surrogate.model import Kernel, Posterior
 from memopt.schemes.surrogate.newton import lowest
+from memopt.schemes.surrogate.ranks import RankModel
 
 BOX = [(-5, 5)] * 3
 CENTRE = np.array([1.3, -0.7, 2.1])
@@ -83,6 +84,66 @@ def test_the_expected_improvement_is_the_integral_given_an_assumed_value():
     for row in 1, 2, 3:
         wanted = stats.norm(mean[row], variance[row] ** 0.5).expect(lambda f: best - f, ub=best)
         assert math.exp(belief.log_improvement(1)[row]) == pytest.approx(wanted, rel=1e-4)
+
+
+def test_the_unexplained_share_is_that_of_fits_without_each_point():
+    model = posterior_of(lambda x: np.sin(3 * x).sum(), 12)
+    matrix, ys = np.linalg.inv(model.whitener.T @ model.whitener), model.ys
+    errors = [
+        ys[row] - matrix[row, rest] @ np.linalg.solve(matrix[rest][:, rest], ys[rest])
+        for row, rest in enumerate(~np.eye(12, dtype=bool))
+    ]
+    assert model.unexplained() == pytest.approx(np.mean(np.square(errors)) / ys.var())
+
+
+def test_the_rank_model_sees_only_the_order_of_the_values():
+    steps = np.random.default_rng(0).uniform(-0.5, 0.5, (30, 3))
+    fs = np.array([*map(smooth, steps)])
+    cliffs = np.where(fs == fs.max(), math.inf, -np.exp(-9 * fs))
+    plain, steep = (RankModel(np.zeros(3), steps, ys).joint(steps / 2)[0] for ys in (fs, cliffs))
+    assert np.array_equal(plain, steep)
+
+
+def test_the_rank_model_finds_the_variable_that_matters():
+    steps, logs = np.random.default_rng(0).uniform(-0.5, 0.5, (60, 4)), np.zeros(4)
+    for _ in range(10):
+        logs = RankModel(logs, steps, np.sin(6 * steps[:, 2])).improved_logs()
+    assert logs[2] > np.delete(logs, 2).max() + 0.5
+
+
+def test_long_steps_pay_on_a_rugged_function():
+    def rugged(x):
+        return np.sum((x - 2.2) ** 2 / 4 - 6 * np.cos(3 * (x - 2.2)))
+
+    def mean(*overrides):
+        options = {"max_evals": 160, "batch_size": 16, "overrides": overrides}
+        return np.mean([minimize(rugged, BOX * 2, seed=k, **options).fun for k in range(5)])
+
+    assert mean() < mean("scheme.proposer.coordinates.most_share=0")
+
+
+@pytest.mark.parametrize(
+    ("origin", "offset", "scale"), [(1.7e12, 0, 1), (0, 1e6, 1), (0, 0, 1e-12)]
+)
+def test_the_origin_and_the_units_do_not_matter(origin, offset, scale):
+    box = [(origin - 5, origin + 5)] * 2
+    result = minimize(lambda x: scale * optimize.rosen(x - origin) + offset, box, max_evals=150)
+    assert optimize.rosen(result.x - origin) < 1e-4  # Floats at 1.7e12 are 2e-4 apart.
+
+
+def test_a_coordinate_near_zero_does_not_end_the_models_turn():
+    def points(origin):
+        def fun(x):
+            return smooth(x - origin + CENTRE * [1, 0, 0] - [0.005, 0, 0])
+
+        return minimize(fun, np.add(BOX, origin), max_evals=80).x_iters[:36] - origin
+
+    np.testing.assert_allclose(points(0), points(64), atol=1e-2)
+
+
+def test_a_model_that_has_not_converged_says_so():
+    assert "model expects" in minimize(optimize.rosen, BOX, max_evals=15).message
+    assert "model expects" not in minimize(smooth, BOX, max_evals=90).message
 
 
 def test_points_asked_for_singly_keep_away_from_those_pending():

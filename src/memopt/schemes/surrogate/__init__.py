@@ -8,12 +8,15 @@ import numpy as np
 from memopt.core.parameters import Fraction, Natural
 from memopt.core.population import Population, Solution
 from memopt.core.run import Run
-from memopt.schemes.auto import Auto, origins
+from memopt.schemes.auto import Auto
 from memopt.schemes.auto.state import AutoState
 from memopt.schemes.common.seeding import sample_at
 from memopt.schemes.surrogate.proposer import ModelSearch, Samples
+from memopt.schemes.surrogate.regions import widths
 
 FEWEST_LEFT = 10  # Evaluations for each variable, with which a descent can do anything.
+SMALL, TINY = 1e-3, 1e-5  # Coordinates, as shares of their ranges.
+FAR = 1e-3  # A step to the model's minimum, as a share of the box's diagonal.
 
 
 @dataclass(kw_only=True)
@@ -26,6 +29,16 @@ class SurrogateState(AutoState):
     def offer(self, run: Run) -> list[Solution]:
         centres = [run.solution(region.centre, region.f) for region in self.samples.regions]
         return super().offer(run) + centres
+
+    def doubt(self, run: Run) -> str:
+        """A model can go long without a gain, so that the values alone seem to have converged."""
+        is_cut_short = run.stop_reason in ("evaluations", "seconds") and not self.has_handed_over
+        if not (is_cut_short and self.samples.regions) or run.grain.any():
+            return ""
+        region = min(self.samples.regions, key=lambda region: region.f)
+        if region.has_converged or region.to_minimum < FAR * math.sqrt(region.centre.size):
+            return ""
+        return "The model expects a lower value elsewhere, which a larger budget may find."
 
     def totals(self) -> dict[str, float]:
         return super().totals() | {"model_evaluations": self.evaluations}
@@ -72,7 +85,7 @@ class Surrogate(Auto):
         left = (run.limits.get("evaluations", math.inf) - run.work) / run.encoding.lower.size
         if left < FEWEST_LEFT:
             return False
-        is_awkward = bool(run.region) or origins.is_zoomed(run)
+        is_awkward = bool(run.region) or _is_tiny(run)
         is_late = is_awkward and run.steady_progress() >= self.awkward_share
         return is_late or state.rounds >= self.most_rounds
 
@@ -86,6 +99,13 @@ class Surrogate(Auto):
         state.population.xs[0], state.population.fs[0] = run.evaluator.best_x, run.best
         state.rounds += 1
         state.evaluations += run.charged - charged
+
+
+def _is_tiny(run: Run) -> bool:
+    """Whether the best point is far smaller than the box. One coordinate may be small by chance."""
+    x = run.evaluator.best_x
+    shares = np.where(x == 0, 1, abs(x) / widths(run))
+    return bool(np.median(shares) < SMALL or shares.min() < TINY)
 
 
 def _own_points(run: Run) -> int:
