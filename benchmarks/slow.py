@@ -61,9 +61,8 @@ def measure(suite: str, solver: str) -> None:
         for workers, seed in product(SHAPES, range(number, number + 100 * seeds, 100)):
             row = {"solver": solver, "group": group, "problem": name, "dim": len(bounds)}
             row |= {"workers": workers, "seed": seed}
-            if tuple(str(row[key]) for key in keys) in known or (
-                solver == "cobyqa" and workers > 1
-            ):
+            is_known = tuple(str(row[key]) for key in keys) in known
+            if is_known or (solver == "cobyqa" and workers > 1):
                 continue
             f = Counted(fun, bounds, workers * SHAPES[workers])
             row["f"] = best_of((PEERS | SOLVERS)[solver], f, workers, seed)

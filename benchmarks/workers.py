@@ -2,6 +2,7 @@
 
     python benchmarks/workers.py busy [algo]    32 threads, on a function that sleeps unevenly
     python benchmarks/workers.py rounds [instance]    auto on BBOB in rounds of 8 and 32, beside cma
+    python benchmarks/workers.py limits    surrogate beside auto, at the largest budgets that get it
 
 docs/slow_functions.md has the results.
 """
@@ -21,6 +22,7 @@ import memopt
 
 THREADS, MEAN_SECONDS, POINTS_EACH = 32, 1.0, 25
 DIM, ROUNDS, SIZES = 10, 300, (8, 32)
+LIMITS, LIMIT_DIM = {8: 400, 32: 1000}, 5  # Evaluations for each variable, by the batch's size.
 SOLVED = 1e-8
 Function = Callable[[np.ndarray], float]
 
@@ -106,5 +108,24 @@ def rounds(instance: str = "1") -> None:
             print(f"rounds of {size} against {rival.__name__}: {wins} wins, {losses} losses of 24")
 
 
+def limits() -> None:
+    """Of two runs that solve a problem, the one with fewer rounds wins."""
+
+    def outcome(number: int, size: int, algo: str) -> tuple[float, int]:
+        problem = ioh.get_problem(number, 101, LIMIT_DIM)
+        target = problem.optimum.y + SOLVED
+        options = {"max_evals": LIMITS[size] * LIMIT_DIM, "target": target, "seed": number}
+        best = memopt.minimize(
+            problem, [(-5, 5)] * LIMIT_DIM, batch_size=size, algo=algo, **options
+        )
+        return round(max(best.fun - target, 0), 8), math.ceil(best.nfev / size)
+
+    for size in LIMITS:
+        pairs = [(outcome(k, size, "surrogate"), outcome(k, size, "auto")) for k in range(1, 25)]
+        wins, losses = sum(a < b for a, b in pairs), sum(a > b for a, b in pairs)
+        lower, higher = sum(a[0] < b[0] for a, b in pairs), sum(a[0] > b[0] for a, b in pairs)
+        print(f"rounds of {size}: {wins} wins, {losses} losses; by value, {lower} and {higher}")
+
+
 if __name__ == "__main__":
-    {"busy": busy, "rounds": rounds}[sys.argv[1]](*sys.argv[2:])
+    {"busy": busy, "rounds": rounds, "limits": limits}[sys.argv[1]](*sys.argv[2:])
