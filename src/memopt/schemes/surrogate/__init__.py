@@ -33,7 +33,7 @@ class SurrogateState(AutoState):
     def doubt(self, run: Run) -> str:
         """A model can go long without a gain, so that the values alone seem to have converged."""
         is_cut_short = run.stop_reason in ("evaluations", "seconds") and not self.has_handed_over
-        if not (is_cut_short and self.samples.regions) or run.grain.any():
+        if not (is_cut_short and self.samples.regions) or np.any(run.grain):
             return ""
         region = min(self.samples.regions, key=lambda region: region.f)
         if region.has_converged or region.to_minimum < FAR * math.sqrt(region.centre.size):
