@@ -125,11 +125,12 @@ def timeless(records):
 
 
 def runs_of(client, name):
-    """An MLflow experiment's runs by their names, which must differ."""
+    """An MLflow experiment's runs by their names, which must differ even without the id."""
     experiment = client.get_experiment_by_name(name)
     runs = client.search_runs([experiment.experiment_id]) if experiment else []
-    assert len({run.info.run_name for run in runs}) == len(runs)
-    return {run.info.run_name: run for run in runs}
+    named = {run.info.run_name.rpartition(" #")[0]: run for run in runs}
+    assert len(named) == len(runs)
+    return named
 
 
 class Watched(Spy):

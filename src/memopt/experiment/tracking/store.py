@@ -2,8 +2,8 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,13 +17,20 @@ from sqlalchemy import URL, NullPool, create_engine, make_url
 
 from memopt.analysis.records import ARTIFACTS
 from memopt.config.overrides import shell_words
-from memopt.experiment.credentials import without_credentials
+from memopt.experiment.credentials import DATABASES, without_credentials
 from memopt.experiment.tracking.database import create_database
 
 PING_SECONDS = 3
 FAMILY = "memopt.family"  # The tag that all runs of one job or sweep share.
 PLACE = "memopt.place"  # The tag that a view sorts by.
-_KIND = {"mlflow.experimentKind": "custom_model_development"}  # Or the UI opens on chat traces.
+NOTE = "mlflow.note.content"  # The tag of a description.
+MOST_VIEWS = 20  # Of ours. The UI lets a user save one only while there are fewer than 40.
+_VIEW = "mlflow.sharedViewState."
+_ABOUT = {
+    "mlflow.experimentKind": "custom_model_development",
+    # The front page shows this. Its link leads to chat traces, whatever the kind.
+    NOTE: "Model training (top left) shows these runs.",
+}
 _NAME_COLUMN = "attributes.`Run Name`"
 _SQLITE = "sqlite:///"
 
@@ -55,7 +62,7 @@ class Store:
                 raise ConnectionError(f"{without_credentials(uri)} does not answer") from None
             if status in (502, 503, 504):
                 raise ConnectionError(f"{without_credentials(uri)} answers with error {status}")
-        elif uri.startswith(("postgresql", "mysql", "mssql")):
+        elif uri.startswith(DATABASES):
             timeout = {} if uri.startswith("mssql") else {"connect_timeout": PING_SECONDS}
             create_engine(uri, connect_args=timeout, poolclass=NullPool).connect().close()
 
@@ -67,28 +74,46 @@ class Store:
             if not (token := page.token):
                 return
 
-    def log_bytes(self, run: str, name: str, content: bytes) -> None:
+    def log_files(self, run: str, files: Iterable[tuple[str, bytes]]) -> None:
         with TemporaryDirectory() as folder:
-            (Path(folder) / name).write_bytes(content)
-            self.client.log_artifact(run, str(Path(folder) / name))
+            for name, content in files:
+                (Path(folder) / name).write_bytes(content)
+            self.client.log_artifacts(run, folder)
 
-    def save_view(self, family: str, name: str, top: str, columns: Sequence[str]) -> None:
-        """A view of the runs' table, with the `top` run open and the columns after the name.
+    def save_view(self, family: str, name: str, place: str, columns: Sequence[str]) -> None:
+        """A view of the rows whose place begins so, with the columns after the name.
 
-        By itself, the UI folds all runs into one row, shows no metric, and cuts names short.
+        By itself, the UI folds all rows into one, shows no metric, cuts names short, and draws ten.
         """
+        condition = f"tags.`{FAMILY}` = '{family}'"
         state = {
-            "searchFilter": f"tags.`{FAMILY}` = '{family}'",
+            "searchFilter": f"{condition} and tags.`{PLACE}` LIKE '{place}%'"
+            if place
+            else condition,
             "orderByKey": f"tags.`{PLACE}`",
             "orderByAsc": True,
-            "runsExpanded": {top: True},
+            "runsHiddenMode": "SHOW_ALL",
+            "compareRunCharts": [],  # The UI fills the sections. Three abreast would cut titles.
+            "compareRunSections": [
+                {"uuid": section, "name": section, "display": True, "columns": 2}
+                for section in ("curve", "Model metrics")
+            ],
             "selectedColumns": columns,
             "columnOrder": [_NAME_COLUMN, *columns],
-            "columnWidths": {_NAME_COLUMN: 330},
+            "columnWidths": {_NAME_COLUMN: 360},
         }
         view = {"name": name, "createdAt": int(time.time() * 1000), "state": json.dumps(state)}
-        tag = f"mlflow.sharedViewState.{family[:12]}"
-        self.client.set_experiment_tag(self.experiment_id, tag, json.dumps(view))
+        self.client.set_experiment_tag(self.experiment_id, _VIEW + family[:12], json.dumps(view))
+        tags = self.client.get_experiment(self.experiment_id).tags
+        # A view that a user has saved from ours has its filter, but another key.
+        ours = [
+            k
+            for k, v in tags.items()
+            if k.startswith(_VIEW) and f"{FAMILY}` = '{k[len(_VIEW) :]}" in v
+        ]
+        for key in sorted(ours, key=lambda k: json.loads(tags[k])["createdAt"])[:-MOST_VIEWS]:
+            with suppress(MlflowException):  # Another job may have just removed it.
+                self.client.delete_experiment_tag(self.experiment_id, key)
 
     def directions(self, family: str) -> str:
         """How to open the UI on that view."""
@@ -98,15 +123,20 @@ class Store:
         if uri.startswith("http"):
             return f"MLflow: {uri.rstrip('/')}{page}"
         command = shell_words("mlflow", "ui", "--backend-store-uri", uri)
+        if uri != self.uri:
+            is_postgresql = uri.startswith("postgresql")
+            command += f"\n  (with the password in {'PGPASSWORD' if is_postgresql else 'the URI'})"
         return f"MLflow: {command}\n  then open http://127.0.0.1:5000{page}"
 
     def _find_or_create(self, name: str) -> str:
         experiment = self.client.get_experiment_by_name(name)
         if experiment is None:
             # Absolute, or the UI finds artifacts only when it is started in this folder.
-            artifacts = (self.file.parent / ARTIFACTS).as_uri() if self.file else None
+            home = self.file.parent if self.file else Path.cwd()
+            is_database = self.file or self.uri.startswith(DATABASES)
+            artifacts = (home / ARTIFACTS).as_uri() if is_database else None
             try:
-                return self.client.create_experiment(name, artifacts, _KIND)
+                return self.client.create_experiment(name, artifacts, _ABOUT)
             except MlflowException:  # Another job may have just made it.
                 experiment = self.client.get_experiment_by_name(name)
                 if experiment is None:
@@ -115,6 +145,9 @@ class Store:
             raise MlflowException(
                 f"the experiment {name} was deleted. Restore it, or give tracking.experiment"
             )
+        if NOTE not in experiment.tags:
+            with suppress(MlflowException):  # It may be shared, and not ours to edit.
+                self.client.set_experiment_tag(experiment.experiment_id, NOTE, _ABOUT[NOTE])
         return experiment.experiment_id
 
 
