@@ -49,7 +49,8 @@ nav:
       - Checkpoints: checkpoints.md
   - Run experiments:
       - The command line: usage.md
-      - Sweeps and reports: sweeps.md
+      - Sweeps and tuning: sweeps.md
+      - The report: report.md
       - MLflow: mlflow.md
       - Mixing the cures: mixing.md
       - Extending: extending.md
