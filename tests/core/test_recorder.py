@@ -85,6 +85,20 @@ def test_a_search_by_deltas_is_logged_as_if_it_reported_each_iteration(compositi
     assert fine.curves == coarse.curves
 
 
+def test_a_ctrl_c_that_strikes_while_a_point_is_taken_stops_the_run(monkeypatch):
+    def diversity(encoding, population):
+        if search.run.evaluations > 100:
+            raise KeyboardInterrupt
+        return 0.0
+
+    monkeypatch.setattr("memopt.core.search.diversity", diversity)
+    made = job("problem.function=4")
+    run = Run(made.problems[0], Budget(20_000), 0, lambda progress: None)
+    with pytest.raises(KeyboardInterrupt):
+        (search := Search(made.scheme, made.problems[0], run)).go(None, lambda: False)
+    assert run.evaluations == 201
+
+
 def test_snapshots_are_evenly_spaced_and_outlast_a_break(tmp_path, monkeypatch):
     monkeypatch.setattr(Checkpoint, "is_due", lambda self, pauses=1: True)
     made, budget = job("problem.function=4"), Budget(20_000)

@@ -36,8 +36,11 @@ def load(*folders: Folder | Iterable[Folder]) -> pd.DataFrame:
 
     Examples
     --------
-    >>> runs = memopt.load("multirun/nd")  # doctest: +SKIP
-    >>> runs.pivot_table("error", "instance", "niching.nd")  # doctest: +SKIP
+    >>> import subprocess, sys
+    >>> job = "problem.function=[1,2] runs=3 budget.evaluations=500 tracking=none hydra.run.dir=two"
+    >>> done = subprocess.run([sys.executable, "-m", "memopt", *job.split()], capture_output=True)
+    >>> memopt.load("two").groupby("instance").evaluations.sum().to_dict()
+    {'F1': 1500, 'F2': 1500}
     """
     lists = ([each] if isinstance(each, str | os.PathLike) else each for each in folders)
     if not (roots := [Path(folder).expanduser() for each in lists for folder in each]):

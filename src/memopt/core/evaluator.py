@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from memopt.core.arrays import Array, Record, copy
 from memopt.core.jit.decorators import component, jit
-from memopt.core.python_objective.bridge import PythonBridge, call_python
+from memopt.core.jit.notify import notify
+from memopt.core.python_objective.bridge import PythonBridge
 
 
 @component
@@ -45,14 +46,7 @@ class Evaluator(NamedTuple):
         return self.enter(x, self.objective.evaluate(x))
 
     def enter(self, x: Array, value: float) -> float:
-        self.tally["evaluations"] += 1
-        f = self.sign * value
-        if not math.isfinite(f):
-            f = math.inf
-        if f < self.tally["best"] or self.tally["best"] == math.inf:
-            self.keep(x, f)
-        _count_work(self.tally, 1)
-        return f
+        return _enter(self.tally, self.gains, self.best_x, x, self.sign * value)
 
     def allowance(self, iterations: int) -> int:
         """How many of its iterations a local search that works by deltas may make."""
@@ -81,9 +75,7 @@ class Evaluator(NamedTuple):
         _count_work(self.tally, 1)
 
     def keep(self, x: Array, f: float) -> None:
-        self.note(0, f)
-        self.tally["best"] = f
-        copy(x, self.best_x)
+        _keep(self.tally, self.gains, self.best_x, x, f)
 
     def evaluate_all(self, xs: Array, fs: Array) -> None:
         """Evaluate solutions that do not depend on each other's values."""
@@ -99,7 +91,6 @@ class Evaluator(NamedTuple):
     def count_crossover(self) -> None:
         """Only once its offspring is finished, or the run might end within that one's search."""
         self.tally["crossovers"] += 1
-        _record_if(self.tally, self.tally["crossovers"] >= self.tally["point_crossovers"])
 
     def count_offspring(self, population_size: int) -> None:
         """A generation is as many offspring as the population holds."""
@@ -107,7 +98,26 @@ class Evaluator(NamedTuple):
         if self.tally["offspring"] >= population_size:
             self.tally["offspring"] = 0
             self.tally["generations"] += 1
-            _record_if(self.tally, self.tally["generations"] >= self.tally["point_generations"])
+
+
+@jit
+def _enter(tally: Record, gains: Array, best_x: Array, x: Array, f: float) -> float:
+    """No method: it is too long to inline, and to pass a whole evaluator costs more than it."""
+    tally["evaluations"] += 1
+    if not math.isfinite(f):
+        f = math.inf
+    if f < tally["best"] or tally["best"] == math.inf:
+        _keep(tally, gains, best_x, x, f)
+    _count_work(tally, 1)
+    return f
+
+
+@jit
+def _keep(tally: Record, gains: Array, best_x: Array, x: Array, f: float) -> None:
+    if f < tally["best"]:
+        _log_gain(tally, gains, f, 0)
+    tally["best"] = f
+    copy(x, best_x)
 
 
 @jit
@@ -115,13 +125,12 @@ def _count_work(tally: Record, evaluations: int) -> None:
     """For the curves. These evaluations have just been counted."""
     if tally["is_local"]:
         tally["ls_evaluations"] += evaluations
-    _record_if(tally, tally["evaluations"] - tally["repeats"] > tally["point_evaluations"])
-
-
-@jit
-def _record_if(tally: Record, is_due: bool) -> None:
-    if is_due and tally["recorder"]:
-        call_python(tally["recorder"], 0)
+    charged = tally["evaluations"] - tally["repeats"]
+    is_due = tally["crossovers"] >= tally["point_crossovers"]
+    if is_due or tally["generations"] >= tally["point_generations"]:
+        tally["point_evaluations"] = min(tally["point_evaluations"], charged - evaluations)
+    if charged > tally["point_evaluations"] and tally["recorder"]:
+        notify(tally["recorder"])
 
 
 @jit

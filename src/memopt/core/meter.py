@@ -36,7 +36,7 @@ _COUNTS = (
     "rounding",  # Whether descents have judged if the function rounds its values or its inputs.
     "gains",  # Rows in the log.
     "last_gain",  # What had been charged by then.
-    "recorder",  # The address of a `Recorder`, or 0, and the counts at which it is next called.
+    "recorder",  # The address of what adds to the curves, or 0, and the counts at its next point.
     "point_evaluations",
     "point_generations",
     "point_crossovers",

@@ -31,13 +31,14 @@ def evenly(size: int, most: int) -> Array:
 
 
 class Recorder:
-    """The evaluator calls it, from compiled code too, when a count passes that of the next point.
+    """The evaluator notifies it, from compiled code too, when the next point is due.
 
     Points then fall on the same evaluations wherever the clock has cut a phase.
     """
 
     def __init__(self, run: Run, snapshots: int) -> None:
         self.run, self.limits, self.snapshots = run, run.budget.limits(), snapshots
+        self.others = self.limits.keys() - {"evaluations"}
         self.curves: dict[str, list[float]] = {}
         self.frames: list[Frame] = []
         self.next_point = 0  # In hundredths of the budget.
@@ -50,28 +51,43 @@ class Recorder:
     ) -> Iterator[None]:
         """`gauges` is given the best value so far, and returns each curve's value."""
         self._gauges, self._members = gauges, members
-        self.run.tally["recorder"] = id(self)
+        listen = self._listening().__next__
+        listen()
+        self.run.tally["recorder"] = id(listen)
         try:
             yield
         finally:
             self.run.tally["recorder"] = 0
             del self._gauges, self._members
 
-    def __call__(self, _count: int = 0) -> int:
+    def _listening(self) -> Iterator[None]:
+        """A generator, since a waiting Ctrl-C strikes a function before it can enter a `try`."""
+        while True:
+            try:
+                while True:
+                    yield
+                    self.catch_up()
+            except GeneratorExit:
+                return
+            except BaseException as error:  # It waits for the scheme to wind down.
+                self.run.failure = self.run.failure or error
+                self.run.close()
+
+    def catch_up(self) -> None:
         """Add the points that are due, and tell the evaluator when the next is."""
-        run = self.run
+        run, is_timed = self.run, "seconds" in self.limits
+        if run.charged < (asked := int(run.tally["point_evaluations"])) and not is_timed:
+            return
+        if self.others and self.next_point <= min(self._reached(0), CURVE_POINTS - 1):
+            self.add_point(min(asked or run.charged, run.charged))
         while (due := self._due("evaluations")) < run.charged:
             self.add_point(due)
-        if self.next_point < CURVE_POINTS and self._reached(0) >= self.next_point:
-            self.add_point(run.charged)
-        due = self._due("evaluations")
-        if "seconds" in self.limits:  # By the pace so far.
+        if is_timed:  # By the pace so far.
             growth = self.limits["seconds"] * self.next_point / CURVE_POINTS / (run.seconds or 1)
             due = min(due, int(run.charged * min(max(growth, 1.001), 2)))
         run.tally["point_evaluations"] = due
         run.tally["point_generations"] = self._due("generations")
         run.tally["point_crossovers"] = self._due("crossovers")
-        return 0
 
     def add_point(self, evaluations: int, is_last: bool = False) -> None:
         """A search by deltas counts its iterations afterwards, so the run may be further on."""
@@ -98,7 +114,7 @@ class Recorder:
 
     def _reached(self, evaluations: int) -> int:
         """The most hundredths that are spent of any limit."""
-        run = self.run
-        spent = {"evaluations": evaluations, "seconds": run.seconds, "generations": run.generations}
-        spent["crossovers"] = int(run.tally["crossovers"])
+        spent: dict[str, float] = {"evaluations": evaluations}
+        for name in self.others:
+            spent[name] = self.run.seconds if name == "seconds" else int(self.run.tally[name])
         return max(math.floor(CURVE_POINTS * spent[name] // n) for name, n in self.limits.items())

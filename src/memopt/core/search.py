@@ -137,7 +137,7 @@ class Search:
 
     def _step(self, state: State, checkpoint: Checkpoint | None) -> None:
         run, recorder = self.run, self.recorder
-        recorder()
+        recorder.catch_up()
         if checkpoint and checkpoint.is_due():
             curves = recorder.curves, recorder.next_point / CURVE_POINTS
             checkpoint.save(run.seconds, (run.save(), state, *curves, self.solved, recorder.frames))

@@ -40,7 +40,7 @@ class PythonBridge(NamedTuple):
 
     def evaluate(self, x: Array) -> float:
         copy(x, self.points[0])
-        call_python(self.address, 1)
+        _call(self.address, 1)
         return self.take(0)
 
     def evaluate_some(self, xs: Array) -> int:
@@ -48,7 +48,7 @@ class PythonBridge(NamedTuple):
         count = min(len(xs), self.values.size)
         for i in range(count):
             copy(xs[i], self.points[i])
-        return call_python(self.address, count)
+        return _call(self.address, count)
 
     def take(self, i: int) -> float:
         if self.sources[i] == REPEAT:
@@ -63,16 +63,16 @@ def _caller(address: int) -> Any:
     return ctypes.cast(address, ctypes.py_object).value
 
 
-def call_python(address: int, count: int) -> int:
-    return _caller(int(address))(count)
+def _call(address: int, count: int) -> int:
+    return _caller(address)(count)
 
 
-@type_callable(call_python)
+@type_callable(_call)
 def _type_call(_context: Context) -> Any:
     return lambda address, count: types.int64(types.int64, types.int64)
 
 
-@lower_builtin(call_python, types.int64, types.int64)
+@lower_builtin(_call, types.int64, types.int64)
 def _lower_call(
     context: BaseContext, builder: ir.IRBuilder, _signature: Signature, args: Sequence[ir.Value]
 ) -> ir.Value:
