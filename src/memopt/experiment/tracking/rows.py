@@ -35,8 +35,9 @@ def name_of_sweep(job: Record, saved: Record) -> str:
     words = saved["command"]["overrides"] if saved else job["overrides"]
     given = _given(words, ["runs", *(() if saved else job["swept"])])
     title, _, fixed = job["sweep"]["name"].partition(": ")
-    keys = [key.rpartition(".")[2] for key in job["sweep"]["keys"][:3]]
-    return _with_id(job, title.split()[0], *(k for k in keys if f"{k}=" not in given), given, fixed)
+    keys = [key.rpartition(".")[2] for key in job["sweep"]["keys"]]
+    keys = [k for k in keys if f"{k}=" not in given] if len(keys) <= 3 else [f"{len(keys)} keys"]
+    return _with_id(job, title.split()[0], *keys, given, fixed)
 
 
 def _variant(job: Record, hidden: Collection[str]) -> str:
