@@ -12,7 +12,7 @@ OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTF
 BROKEN_WORDS = """() => {
     const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), broken = [];
     for (let node; node = walker.nextNode();)
-        for (const word of node.data.matchAll(/\\S*=\\S+/g)) {
+        for (const word of node.data.matchAll(/\\S*=\\S+|report-\\S+/g)) {
             const range = new Range();
             range.setStart(node, word.index), range.setEnd(node, word.index + word[0].length);
             const lines = new Set([...range.getClientRects()].map(box => box.top));

@@ -126,7 +126,7 @@ def _player(instance: Instance, variant: str, words: list[str]) -> Markup:
 def _whole(text: str) -> Markup:
     """Lines then break between words only, and not at a name's hyphen or slash."""
     span = Markup('<span class="name">{}</span>')
-    return Markup(" ").join(w if w.isalnum() else span.format(w) for w in text.split(" "))
+    return Markup(" ").join(w if w.isalnum() or not w else span.format(w) for w in text.split(" "))
 
 
 def title(study: Study) -> str:
