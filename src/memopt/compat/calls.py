@@ -57,7 +57,7 @@ class Release:
         if self.version == FIRST:
             as_released(config)
         if self.began in (FIRST, SECOND):
-            _switch_off(config, "calibrates")
+            _switch_off(config, {"calibrates": False, "among_share": 0})
 
     def calls_for_errors(self, calls: int, variables: int, is_constrained: bool) -> int:
         """Of those that a fit keeps back today, how many the release kept back."""
@@ -66,12 +66,11 @@ class Release:
         return 0 if is_constrained else min(calls, 4 * variables)
 
 
-def _switch_off(node: object, key: str) -> None:
+def _switch_off(node: object, values: dict[str, object]) -> None:
     if isinstance(node, dict):
-        if key in node:
-            node[key] = False
+        node.update({key: off for key, off in values.items() if key in node})
         for part in node.values():
-            _switch_off(part, key)
+            _switch_off(part, values)
 
 
 def earlier_tables(call: str) -> list[dict[str, Any]]:

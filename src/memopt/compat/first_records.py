@@ -56,10 +56,8 @@ def _colony(
 
 @migration("Atlas")
 def _atlas(rows: dict[str, Array], count: int, typical: float) -> MinimaArchive:
-    evaluations, seconds = np.zeros((2, rows["fs"].size))  # They were not kept.
-    return MinimaArchive(
-        **rows, evaluations=evaluations, seconds=seconds, count=count, typical=typical
-    )
+    unkept = {name: np.zeros(rows["fs"].size) for name in ("evaluations", "seconds", "arrivals")}
+    return MinimaArchive(**rows, **unkept, count=count, typical=typical)
 
 
 @migration("SpacingState")

@@ -21,6 +21,7 @@ from memopt.schemes.hopping import Hopping
 from memopt.schemes.hopping.in_auto import AutoHopping
 from memopt.schemes.ls_chains import LsChains
 from memopt.schemes.peaks import Peaks
+from memopt.schemes.peaks.among import Among
 from memopt.schemes.peaks.hops import Hops
 from memopt.schemes.pna_nsga2 import PnaNsga2
 from memopt.schemes.polish import Polish
@@ -46,6 +47,7 @@ from memopt.schemes.three_some import ThreeSome
 __all__ = [
     "AdaptiveMoves",
     "AllMinima",
+    "Among",
     "Archive",
     "Auto",
     "AutoHopping",

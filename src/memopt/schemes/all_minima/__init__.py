@@ -11,7 +11,7 @@ from typing import Annotated
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.core.climb import Climb
+from memopt.core.climb import BEST, Climb
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.parameters import Fraction, Natural, NonNegative, Range
 from memopt.core.population import NOBODY, SAME_SOLUTION, Solution
@@ -29,7 +29,8 @@ from memopt.schemes.common.finishing import FinishState, lend_budget
 from memopt.schemes.common.optima import FIRST_ROOM
 from memopt.schemes.common.seeding import sample_at
 from memopt.schemes.peaks import PeaksState
-from memopt.schemes.peaks.archive import SOLVED
+from memopt.schemes.peaks.among import Among, descend_among
+from memopt.schemes.peaks.archive import SAME_POINT, SOLVED
 
 FIRST_SIZE = 32
 OFFERED_REACH = 0.01  # Of the box: what a scheme offers is often near a minimum.
@@ -45,6 +46,9 @@ class MinimaState(FinishState):
     size: int = 0  # Of the last sample.
     finds: list[float] = field(default_factory=list)  # The progress at the start, and at each find.
     climbs: dict[str, Climb] = field(default_factory=dict)  # Kept so as not to allocate them again.
+    ahead: float = (
+        0.0  # The evaluations by which the descents among minima have passed their share.
+    )
 
     def answer(self, run: Run, best: Solution) -> list[Solution]:
         """Best first. The run's best point may be one at which no descent has ended."""
@@ -70,6 +74,10 @@ class MinimaState(FinishState):
     def doubt(self, run: Run) -> str:
         if self.size <= FIRST_SIZE:
             return "It ended before the whole box was searched for minima: there may be more."
+        if unseen := round(self.basins.unseen()):
+            return (
+                f"Some minima were found only once: there may be more, probably {unseen} or more."
+            )
         since = run.progress - LATE * (run.progress - self.finds[0])
         if late := sum(progress > since for progress in self.finds[1:]):
             return f"New minima were still turning up ({late} near the end): there may be more."
@@ -94,6 +102,9 @@ class AllMinima:
         The finish's share of the budget when all are wanted.
     evaluations_per_variable, least_share
         Otherwise it takes so many evaluations, but no less than this share and no more than that.
+    among, among_share
+        Once the offers are dealt with, descents that start among the known minima have this share
+        of the finish. Without them, samples have some points near those minima.
     """
 
     scheme: Scheme
@@ -104,13 +115,16 @@ class AllMinima:
     most_share: Annotated[float, Range(0, 0.99)]
     evaluations_per_variable: Natural
     least_share: Fraction
+    among: Among | None = None
+    among_share: Annotated[float, Range(0, 0.99)] = 0.0
 
     def check(self, encoding: Encoding) -> None:
         require(encoding, Real)
 
     def idle_keys(self) -> dict[str, str]:
         keys = "descent.hope", "constrained_descent.hope", "evaluations_per_variable", "least_share"
-        return dict.fromkeys(keys if self.within is None else (), "every minimum is wanted")
+        idle = dict.fromkeys(keys if self.within is None else (), "every minimum is wanted")
+        return idle | ({} if self.among_share else {"among.*": "its share is 0"})
 
     def share(self, run: Run) -> float:
         wanted = self.evaluations_per_variable * run.encoding.lower.size / run.max_evaluations
@@ -127,15 +141,48 @@ class AllMinima:
         if state.starts is None:
             if not lend_budget(run, self.scheme, state.inner, self.share(run)):
                 self._take_over(run, state)
+            return
+        before, share = run.charged, self.among_share if self.among and state.size else 0
+        is_among = share and state.basins.count and state.ahead <= 0
+        if is_among:
+            self._go_among(run, state)
         elif state.starts:
-            if (end := self._descend(run, state, state.starts.pop())) and state.basins.admit(
-                run, *end
-            ):
-                state.finds.append(run.progress)
-                run.renew_patience()
+            self._follow(run, state, state.starts.pop())
         else:
             state.size = max(FIRST_SIZE, 2 * state.size)
-            state.starts = draw_starts(run, state.basins, state.size)
+            state.starts = draw_starts(run, state.basins, state.size, not self.among_share)
+        if share:
+            state.ahead += max(1, run.charged - before) * (bool(is_among) - share)
+
+    def _go_among(self, run: Run, state: MinimaState) -> None:
+        assert self.among
+        slot, rows = self._slot(run), np.arange(state.basins.count)
+        climb = self._climb(run, state, slot)
+        climb.goal[0] = self._wanted(run)
+        if descend_among(run, self.among, getattr(self, slot), climb, state.basins, rows)[1]:
+            end = Start(climb.pair.xs[BEST].copy(), climb.value(), float(climb.reach.min()))
+            if end.f <= climb.goal[0] and is_feasible(end.f):
+                self._follow(run, state, end)
+
+    def _follow(self, run: Run, state: MinimaState, start: Start) -> None:
+        if (end := self._descend(run, state, start)) and state.basins.admit(run, *end):
+            state.finds.append(run.progress)
+            run.renew_patience()
+            if isinstance(inner := state.inner, PeaksState):  # It may have found that often.
+                row, distance = inner.minima.nearest(end[0])
+                if distance <= SAME_POINT * run.diameter:
+                    state.basins.arrivals[state.basins.count - 1] = inner.minima.arrivals[row]
+
+    def _wanted(self, run: Run) -> float:
+        return math.inf if self.within is None else run.best + self.within
+
+    def _slot(self, run: Run) -> str:
+        return "constrained_descent" if run.region else "descent"
+
+    def _climb(self, run: Run, state: MinimaState, slot: str) -> Climb:
+        if slot not in state.climbs:
+            state.climbs[slot] = new_climb(run.encoding, getattr(self, slot))
+        return state.climbs[slot]
 
     def _take_over(self, run: Run, state: MinimaState) -> None:
         offered = sorted([*state.inner.offer(run), run.best_solution()], key=lambda s: -s.f)
@@ -151,9 +198,8 @@ class AllMinima:
         basins, (x, f, reach) = state.basins, start
         if basins.holds(run, x, f):
             return None
-        wanted = math.inf if self.within is None else run.best + self.within
+        wanted, slot = self._wanted(run), self._slot(run)
         width = run.encoding.start_upper - run.encoding.start_lower
-        slot = "constrained_descent" if run.region else "descent"
         reach_now = np.minimum(width, reach or OFFERED_REACH * width)
         chain, tested = self._begin(run, state, slot, (x, f), reach_now, wanted), NOBODY
         while chain.extend(run, getattr(self, slot), 3 * (x.size + 2)):
@@ -165,6 +211,7 @@ class AllMinima:
             if is_near:
                 before, tested = run.evaluations, row
                 if not basins.has_hill(run, x, f, row):
+                    basins.arrivals[row] += 1
                     return None
                 chain.spent += run.evaluations - before
         x, f = run.settle(chain.point().copy()), chain.value()
@@ -197,6 +244,5 @@ class AllMinima:
         reach: Array,
         goal: float,
     ) -> Chain:
-        if slot not in state.climbs:
-            state.climbs[slot] = new_climb(run.encoding, getattr(self, slot))
-        return Chain.begin(run, getattr(self, slot), state.climbs[slot], start, reach, goal)
+        climb = self._climb(run, state, slot)
+        return Chain.begin(run, getattr(self, slot), climb, start, reach, goal)

@@ -31,7 +31,9 @@ class Basins(MinimaArchive):
     def holds(self, run: Run, x: Array, f: float, probes: Array = PROBES) -> bool:
         """Whether the point seems to lie in the basin of the nearest better minimum."""
         row, _ = self.nearest(x, f)
-        return row != NOBODY and not self.has_hill(run, x, f, row, probes)
+        is_held = row != NOBODY and not self.has_hill(run, x, f, row, probes)
+        self.arrivals[row] += is_held
+        return is_held
 
     def has_hill(self, run: Run, x: Array, f: float, row: int, probes: Array = PROBES) -> bool:
         """The hill-valley test (Ursem, 1999): a point on the line between is worse than both."""
@@ -54,6 +56,7 @@ class Basins(MinimaArchive):
     def knows(self, run: Run, x: Array, f: float) -> bool:
         row, _ = self.nearest(x)
         is_known = row != NOBODY and is_same_point(run, x, self.xs[row])
+        self.arrivals[row] += is_known
         if is_known and f < self.fs[row]:
             self.put(row, run.solution(x, f))
         return is_known
@@ -67,8 +70,10 @@ class Basins(MinimaArchive):
             row = NOBODY
         if row == NOBODY:
             self.add(run.solution(x, f))
-        elif f < self.fs[row]:
-            self.put(row, run.solution(x, f))
+        else:
+            self.arrivals[row] += 1
+            if f < self.fs[row]:
+                self.put(row, run.solution(x, f))
         return row == NOBODY
 
     def isolation_of(self, row: int) -> float:

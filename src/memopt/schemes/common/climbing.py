@@ -34,11 +34,11 @@ def begin_at(
 ) -> None:
     """Begin a climb from a point, in the run's box or another. Its mate is not evaluated."""
     np.maximum(reach, run.grain, out=climb.reach)
-    _begin_at(box or run.encoding, local_search, climb, x, float(f))
+    start_at(box or run.encoding, local_search, climb, x, float(f))
 
 
 @phase
-def _begin_at(box: Real, local_search: LocalSearch, climb: Climb, x: Array, f: float) -> None:
+def start_at(box: Real, local_search: LocalSearch, climb: Climb, x: Array, f: float) -> None:
     climb.pair.put(BEST, x, f)
     climb.pair.put(MATE, x, math.inf)
     for i in range(x.size):

@@ -31,6 +31,8 @@ class Optima:
     def new_row(self) -> int:
         if self.count == self.fs.size:
             self._take_rows(np.tile(np.arange(self.count), 2))
+        for column in self._columns().values():
+            column[self.count] = 0
         self.count += 1
         return self.count - 1
 

@@ -1,7 +1,8 @@
 """`peaks`: our own search for all the best optima. docs/peaks.md has its reasons and its results.
 
-Three activities share the budget. A survey finds many smooth basins cheaply. Roaming searches,
+Four activities share the budget. A survey finds many smooth basins cheaply. Roaming searches,
 which known optima repel, find new funnels. Hops work their way down a rugged funnel.
+Descents that start among the known optima find the small basins between them.
 """
 
 import math
@@ -10,6 +11,7 @@ from itertools import compress
 
 import numpy as np
 
+from memopt.core.climb import BEST
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.errors import InputError
 from memopt.core.parameters import Fraction, NonNegative, Share
@@ -19,12 +21,13 @@ from memopt.core.run import Run
 from memopt.core.search import State
 from memopt.schemes.common import idle
 from memopt.schemes.common.seeding import random_population, uniform_sample
+from memopt.schemes.peaks.among import Among, descend_among
 from memopt.schemes.peaks.archive import NEAR_BEST, SAME_POINT, SOLVED, MinimaArchive
 from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.hops import Hops, log_uniform
-from memopt.schemes.peaks.survey import FIRST_SIZE, Survey, offspring_of_optima
+from memopt.schemes.peaks.survey import FIRST_SIZE, POLISH, Survey, offspring_of_optima
 
-SURVEY, ROAM, HOP = range(3)
+LEAST_RATE, RATE_FADING = 0.02, 0.1  # Of the descents among optima that end at one.
 STEP_GROWTH = 1.2  # A roaming search's shortest step grows as this power of D. Tuned on CEC'2013.
 
 
@@ -34,6 +37,7 @@ class PeaksState(State):
     survey: Survey
     spent: list[float]  # By each activity.
     fruitless: int = 0  # Evaluations since the survey last sampled, or found a best optimum.
+    rate: float = 1.0  # The share of late descents among the optima that have ended at one.
 
     def offer(self, run: Run) -> list[Solution]:
         return self.minima.solutions()
@@ -73,7 +77,7 @@ class Peaks:
     descent
         The local search that the survey starts from its sample's best points.
     survey_share, roam_share, hop_share
-        The three activities' shares of the budget. Above three dimensions the first falls as 1 / D.
+        Three activities' shares of the budget. Above three dimensions the first falls as 1 / D.
     selected
         The best share of a survey's sample, from which descents may start.
     offspring
@@ -84,6 +88,8 @@ class Peaks:
         The first step of a roaming search in three dimensions, as a share of the box.
     hops
         See `Hops`.
+    among, among_share
+        See `Among`. Its descents have this share if all end at a best optimum, and else less.
     """
 
     local_search: LocalSearch
@@ -98,6 +104,8 @@ class Peaks:
     shortest_step: Share
     longest_step: Share
     hops: Hops
+    among: Among | None = None
+    among_share: NonNegative = 0.0
 
     uncounted = ("generations", "crossovers")
 
@@ -113,8 +121,12 @@ class Peaks:
     def idle_keys(self) -> dict[str, str]:
         keys = idle.of_population(self.local_search, "hops.largest_multiple")
         if not self.survey_share:
-            unused = "selected", "offspring", "descent.*", "crossover.*"
+            unused = "selected", "offspring", "crossover.*"
             keys |= dict.fromkeys(unused, "the survey's share is 0")
+        if not (self.survey_share or self.among_share):
+            keys["descent.*"] = "neither the survey nor the descents among optima have a share"
+        if not self.among_share:
+            keys["among.*"] = "its share is 0"
         return keys | ({} if self.hop_share else {"hops.*": "their share is 0"})
 
     def start(self, run: Run) -> PeaksState:
@@ -123,13 +135,14 @@ class Peaks:
         survey = Survey(Climber(self.descent), Climber(self.local_search))
         firsts = {*range(min(len(run.guesses), FIRST_SIZE)), sample.best()}
         survey.starts = [(sample.xs[i].copy(), float(sample.fs[i])) for i in sorted(firsts)]
-        return PeaksState(sample, minima, survey, [0.0] * 3)
+        return PeaksState(sample, minima, survey, [0.0] * 4)
 
     def step(self, run: Run, state: PeaksState) -> None:
         dim, before = state.population.xs.shape[1], run.evaluations
-        shares = self.survey_share * min(1, 3 / dim), self.roam_share, self.hop_share
-        turn = min((t for t in range(3) if shares[t]), key=lambda t: state.spent[t] / shares[t])
-        is_fruitful = (self._survey, self._roam, self._hop)[turn](run, state)
+        among_share = self.among_share * max(LEAST_RATE, state.rate) if self.among else 0
+        shares = self.survey_share * min(1, 3 / dim), self.roam_share, self.hop_share, among_share
+        turn = min((t for t in range(4) if shares[t]), key=lambda t: state.spent[t] / shares[t])
+        is_fruitful = (self._survey, self._roam, self._hop, self._descend)[turn](run, state)
         cost = max(1, run.evaluations - before)
         # A find is free, and earns more: so the budget goes where the optima are.
         state.spent[turn] = max(0.0, state.spent[turn] + (-cost / 2 if is_fruitful else cost))
@@ -161,6 +174,23 @@ class Peaks:
         if (leader := state.minima.most_promising(run, self.hops.patience)) == NOBODY:
             return self._roam(run, state)
         return self.hops.hop(run, state.minima, state.survey.polisher, leader, self._keep_off(run))
+
+    def _descend(self, run: Run, state: PeaksState) -> bool:
+        minima, survey, rows = state.minima, state.survey, state.minima.best_rows(run)
+        if not (self.among and rows.size):
+            return self._roam(run, state)
+        climb = survey.descender.room(run)
+        climb.goal[0] = run.best
+        arrived, has_ended = descend_among(run, self.among, self.descent, climb, minima, rows)
+        state.rate = 1 - (1 - state.rate) * (1 - RATE_FADING) ** arrived
+        if not has_ended:
+            return False
+        reach = POLISH * (run.encoding.upper - run.encoding.lower)
+        end = survey.polish(
+            run, minima, (climb.pair.xs[BEST].copy(), climb.value()), reach, run.best
+        )
+        state.rate += RATE_FADING * ((end.f <= minima.level(run, NEAR_BEST)) - state.rate)
+        return minima.enter(run, end.x, end.f, minima.level(run, NEAR_BEST))
 
     def _keep_off(self, run: Run) -> float:
         return self.repulsion * run.rng.uniform(0.8, 1)

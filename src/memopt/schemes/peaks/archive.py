@@ -28,6 +28,7 @@ class MinimaArchive(Optima):
 
     isolation: Array = field(default_factory=zero_column)  # The distance to the nearest better one.
     failures: Array = field(default_factory=zero_column)  # Hops from here that have been tried.
+    arrivals: Array = field(default_factory=zero_column)  # Searches that have led here again.
     typical: float = math.inf  # A tenth of random points are better than this.
 
     @staticmethod
@@ -54,6 +55,14 @@ class MinimaArchive(Optima):
     def goal(self, run: Run) -> float:
         """Just beyond the best, so a search also ends once it is as near to that as matters."""
         return self.level(run, -NEGLIGIBLE)
+
+    def unseen(self) -> float:
+        """Chao's estimate of the minima never found, from those that were found once or twice."""
+        once, twice = (np.count_nonzero(self.arrivals[: self.count] == k) for k in (0, 1))
+        return once * (once - 1) / (2 * (twice + 1))
+
+    def best_rows(self, run: Run) -> Array:
+        return np.flatnonzero(self.values <= self.level(run, NEAR_BEST))
 
     def nearest(self, x: Array, at_most: float = math.inf) -> tuple[int, float]:
         """Of those whose value is at most this, the nearest and its distance."""
@@ -102,6 +111,8 @@ class MinimaArchive(Optima):
             self._forget_some(run)
             twin = self.new_row()
             self.fs[twin], self.failures[twin] = math.inf, failures
+        else:
+            self.arrivals[twin] += 1
         if f < self.fs[twin]:
             self._place(run, twin, x, f)
         return is_new

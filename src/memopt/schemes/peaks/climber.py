@@ -22,6 +22,11 @@ class Climber:
     search: LocalSearch
     climbs: dict[int, Climb] = field(default_factory=dict)
 
+    def room(self, run: Run, multiple: int = 1) -> Climb:
+        if multiple not in self.climbs:
+            self.climbs[multiple] = new_climb(run.encoding, self.search, multiple)
+        return self.climbs[multiple]
+
     def climb(
         self,
         run: Run,
@@ -32,11 +37,9 @@ class Climber:
         multiple: int = 1,
     ) -> tuple[Array, float]:
         """Returns the lowest point that the poles have seen, with its true value."""
-        if multiple not in self.climbs:
-            self.climbs[multiple] = new_climb(run.encoding, self.search, multiple)
         x, f = start
         lift_all(poles, x[None], lifted := np.array([f]))
-        chain = Chain.begin(run, self.search, self.climbs[multiple], (x, lifted[0]), reach, goal)
+        chain = Chain.begin(run, self.search, self.room(run, multiple), (x, lifted[0]), reach, goal)
         repelled = Repelled(run.evaluator, run.encoding, run.evaluator.tally, poles)
         while chain.extend(run, self.search, STRETCH, repelled):
             pass

@@ -64,13 +64,19 @@ class Survey:
         # A start that is almost as good as the best needs only short steps.
         reach = width * spacing * min(0.25, max((f - run.best) / value_scale, 1e-4) ** 0.5)
         x, f = self.descender.climb(run, (x, f), reach, minima.poles(run, x, 0), wanted)
+        # Against a constraint a descent stalls early, and short steps would creep along it.
+        reach = reach if run.evaluator.tally["infeasible"] > infeasible else width * POLISH
+        return self.polish(run, minima, (x, f), reach, wanted)
+
+    def polish(
+        self, run: Run, minima: MinimaArchive, end: tuple[Array, float], reach: Array, wanted: float
+    ) -> End:
+        (x, f), value_scale = end, minima.value_scale(run)
         is_known = minima.nearest(x)[1] <= SAME_POINT * run.diameter
         if is_known or f > wanted + WORTH_POLISHING * value_scale:
             return End(x, f, is_known)
         is_lesser = f > minima.level(run, WORTH_POLISHING)  # Then no tie hangs on its last digits.
         goal = min(f, wanted) - (1 if is_lesser else 1e-3) * SOLVED * value_scale
-        # Against a constraint a descent stalls early, and short steps would creep along it.
-        reach = reach if run.evaluator.tally["infeasible"] > infeasible else width * POLISH
         x, f = self.polisher.climb(run, (x, f), reach, minima.poles(run, x, 0), goal)
         return End(x, f, not run.finished)
 

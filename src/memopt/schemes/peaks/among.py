@@ -1,0 +1,151 @@
+"""Starts among the known optima, where a small basin is far likelier to be hit than in the box."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from memopt.core.arrays import Array, Rng, copy, fill, pick, rank, squared_distance
+from memopt.core.climb import BEST, Climb
+from memopt.core.encodings import Real
+from memopt.core.evaluator import Evaluator
+from memopt.core.jit.decorators import component, jit, phase
+from memopt.core.parameters import Count, Positive
+from memopt.core.protocols import LocalSearch
+from memopt.core.run import STEP_EVALUATIONS, Run
+from memopt.schemes.common.climbing import advance, start_at
+from memopt.schemes.peaks.archive import MinimaArchive
+
+MOST_OPTIMA = 64  # In one group: more would make each start and each test take longer.
+SMALLEST = 1e-6  # A start's least distance from a single optimum, as a share of the box.
+FIRST_STEP = 0.15  # Of a search, as a share of the optima's spread.
+ARRIVAL = 0.1  # A descent has arrived within this share of its start's distance, or of the spread.
+
+
+@component
+class Group(NamedTuple):
+    """Some optima that lie together, and the latest start among them."""
+
+    optima: Array
+    arrivals: Array  # The descents that have led to each.
+    start: Array
+    spread: Array  # One value: that of the start's parents, along an axis. 0 until it is drawn.
+    distances: Array  # This and the next are scratch.
+    order: Array
+
+    def measure(self, x: Array) -> int:
+        """Fill `distances` with their squares, and return the nearest."""
+        nearest = 0
+        for k in range(self.distances.size):
+            self.distances[k] = squared_distance(x, self.optima[k])
+            if self.distances[k] < self.distances[nearest]:
+                nearest = k
+        return nearest
+
+    def centre(self, parents: Array) -> float:
+        """Move the start to their mean, and return their spread along an axis."""
+        fill(self.start, 0.0)
+        for k in parents:
+            for i in range(self.start.size):
+                self.start[i] += self.optima[k, i] / parents.size
+        squared = 0.0
+        for k in parents:
+            squared += squared_distance(self.start, self.optima[k])
+        return math.sqrt(squared / parents.size / self.start.size)
+
+
+@component
+class Among(NamedTuple):
+    """A start lies around the mean of a known optimum and a random number of its nearest others.
+
+    While few are known, some lie around one alone, at any distance.
+
+    Parameters
+    ----------
+    rivals
+        That optimum is the least often found of so many. Small basins lie where optima crowd.
+    shortest, longest
+        A start's distance from the mean, as a multiple of the optima's own.
+    """
+
+    rivals: Count
+    shortest: Positive
+    longest: Positive
+
+    def draw(self, box: Real, group: Group, rng: Rng) -> None:
+        count, x = group.distances.size, group.start
+        first = pick(count, rng)
+        for _ in range(self.rivals - 1):
+            rival = pick(count, rng)
+            first = rival if group.arrivals[rival] < group.arrivals[first] else first
+        group.measure(group.optima[first])
+        if count * rng.random() < 1:
+            length = spread = box.diameter() / x.size * _log_uniform(SMALLEST, 1, rng)
+            copy(group.optima[first], x)
+        else:
+            parents = group.order[: int(_log_uniform(2, count + 1, rng))]
+            rank(group.distances, parents)
+            spread = group.centre(parents)
+            length = spread * _log_uniform(self.shortest, self.longest, rng)
+        for i in range(x.size):
+            x[i] = box.clip(i, x[i] + length * rng.standard_normal())
+        group.spread[0] = spread
+
+
+@jit
+def _log_uniform(low: float, high: float, rng: Rng) -> float:
+    return low * (high / low) ** rng.random()
+
+
+def descend_among(
+    run: Run, among: Among, search: LocalSearch, climb: Climb, minima: MinimaArchive, rows: Array
+) -> tuple[int, bool]:
+    """Descents, for about a step's evaluations, that are cut short on arriving at a known minimum.
+
+    They start among these rows of the archive. Returns how many have arrived, and whether the
+    last has ended elsewhere, in `climb`.
+    """
+    if rows.size > MOST_OPTIMA:
+        squared = ((minima.xs[rows] - minima.xs[run.rng.choice(rows)]) ** 2).sum(axis=1)
+        rows = rows[np.argsort(squared, kind="stable")[:MOST_OPTIMA]]
+    start, scratch = minima.xs[0].copy(), (np.zeros(rows.size), rows.copy())
+    group = Group(minima.xs[rows], minima.arrivals[rows], start, np.zeros(1), *scratch)
+    grain, until = np.full(group.start.size, run.grain, float), run.evaluations + STEP_EVALUATIONS
+    for strides in run.slices(2**62, _descend):
+        if _descend(run.evaluator, (among, group), search, climb, grain, until, strides, run.rng):
+            break
+    arrived = int((group.arrivals - minima.arrivals[rows]).sum())
+    minima.arrivals[rows] = group.arrivals
+    return arrived, bool(group.spread[0]) and not run.finished
+
+
+@phase
+def _descend(
+    evaluator: Evaluator,
+    starts: tuple[Among, Group],
+    search: LocalSearch,
+    climb: Climb,
+    grain: Array,
+    until: int,
+    strides: int,
+    rng: Rng,
+) -> bool:
+    """A stride is about one move by differences. Returns whether it is done."""
+    (among, group), box, stride = starts, evaluator.encoding, grain.size + 2
+    for _ in range(strides):
+        if not group.spread[0]:
+            if evaluator.tally["evaluations"] >= until or not evaluator.is_open():
+                return True
+            among.draw(box, group, rng)
+            for i in range(grain.size):
+                climb.reach[i] = max(FIRST_STEP * group.spread[0], grain[i])
+            start_at(box, search, climb, group.start, evaluator.evaluate(group.start))
+        has_ended = advance(evaluator, search, climb, stride, rng) < stride
+        k = group.measure(climb.pair.xs[BEST])
+        way = min(squared_distance(group.start, group.optima[k]), grain.size * group.spread[0] ** 2)
+        if group.distances[k] <= ARRIVAL**2 * way:
+            group.arrivals[k] += 1
+            group.spread[0] = 0.0
+        elif has_ended:
+            return True
+    return False
