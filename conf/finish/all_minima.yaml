@@ -13,6 +13,7 @@ polish:
   retreats: true
 among: {_target_: memopt.schemes.Among, rivals: 3, shortest: 0.4, longest: 2}
 among_share: 0.5  # Of the finish's evaluations, for descents that start among the known minima.
+resolution: 1.0e-7  # Points within this share of the box are one minimum, without a test.
 within: null  # Of the best value. With null, every minimum is wanted,
 most_share: 0.5  # and the finish has this share of the budget.
 evaluations_per_variable: 2000  # Otherwise it takes enough for some descents,

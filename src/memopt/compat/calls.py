@@ -57,7 +57,7 @@ class Release:
         if self.version == FIRST:
             as_released(config)
         if self.began in (FIRST, SECOND):
-            _switch_off(config, {"calibrates": False, "among_share": 0})
+            _switch_off(config, {"calibrates": False, "among_share": 0, "resolution": 1e-4})
 
     def calls_for_errors(self, calls: int, variables: int, is_constrained: bool) -> int:
         """Of those that a fit keeps back today, how many the release kept back."""

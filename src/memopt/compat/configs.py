@@ -13,7 +13,7 @@ SINCE_FIRST = {
 }
 SINCE_SECOND = {"descent_starts", "strategy_starts", "explorer_starts", "schedule", "last_resort"}
 SINCE_SECOND |= {"calibrates", "jac", "loss", "f_scale", "nan_policy"}
-SINCE_SECOND |= {"refiner", "constraints", "noisy", "among", "among_share"}
+SINCE_SECOND |= {"refiner", "constraints", "noisy", "among", "among_share", "resolution"}
 
 
 def newer_keys(target: object) -> set[str]:

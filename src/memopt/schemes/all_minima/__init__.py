@@ -13,7 +13,7 @@ import numpy as np
 from memopt.core.arrays import Array
 from memopt.core.climb import BEST, Climb
 from memopt.core.encodings import Encoding, Real, require
-from memopt.core.parameters import Fraction, Natural, NonNegative, Range
+from memopt.core.parameters import Fraction, Natural, NonNegative, Range, Share
 from memopt.core.population import NOBODY, SAME_SOLUTION, Solution
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import Run
@@ -36,6 +36,7 @@ FIRST_SIZE = 32
 OFFERED_REACH = 0.01  # Of the box: what a scheme offers is often near a minimum.
 NEAR = 0.1  # A descent within this share of its way from a known minimum is tested for its basin.
 POLISH = 0.01  # The first step of a polish, as a share of those that have probed the point.
+ROOM = 100  # A minimum's scale is at most so many times its distance from another.
 LATE = 0.25  # A new minimum in this last share of the finish means that more may be left.
 
 
@@ -56,14 +57,12 @@ class MinimaState(FinishState):
         minima.sort(key=lambda minimum: minimum.f)
         if not best.f < (minima[0].f if minima else math.inf):
             return minima
-        radius = SAME_SOLUTION * own_scale(run.encoding, best.x, together=True)
-        others = [m for m in minima if (abs(m.x - best.x) > radius).any()]
-        if run.filler and others and len(others) == len(minima):
-            # Filling points keep polishing the best, and a coordinate of 0 has no scale to show it.
-            nearest = min(others, key=lambda minimum: math.dist(minimum.x, best.x))
-            if math.dist(nearest.x, best.x) <= SAME_SOLUTION * run.diameter:
-                others = [m for m in others if m is not nearest]
-        return [best, *others]
+        # It takes the place of the minimum that it has improved on. Filling points keep doing so,
+        # and a coordinate of 0 has no scale of its own.
+        scale = run.diameter if run.filler else own_scale(run.encoding, best.x, together=True)
+        near = [m for m in minima if (abs(m.x - best.x) <= SAME_SOLUTION * scale).all()]
+        twin = min(near, key=lambda minimum: math.dist(minimum.x, best.x), default=None)
+        return [best, *(minimum for minimum in minima if minimum is not twin)]
 
     def _best_offers(self, run: Run) -> list[Solution]:
         if not isinstance(self.inner, PeaksState):
@@ -105,6 +104,8 @@ class AllMinima:
     among, among_share
         Once the offers are dealt with, descents that start among the known minima have this share
         of the finish. Without them, samples have some points near those minima.
+    resolution
+        Points within this share of the box are one minimum, without a test.
     """
 
     scheme: Scheme
@@ -117,6 +118,7 @@ class AllMinima:
     least_share: Fraction
     among: Among | None = None
     among_share: Annotated[float, Range(0, 0.99)] = 0.0
+    resolution: Share = SAME_POINT
 
     def check(self, encoding: Encoding) -> None:
         require(encoding, Real)
@@ -133,7 +135,7 @@ class AllMinima:
     def start(self, run: Run) -> MinimaState:
         with run.reserving(self.share(run)):
             inner = self.scheme.start(run)
-        basins = Basins(run.encoding.blank(FIRST_ROOM))
+        basins = Basins(run.encoding.blank(FIRST_ROOM), resolution=self.resolution)
         basins.note_sample(inner.population.fs)
         return MinimaState(inner.population, inner, basins)
 
@@ -223,7 +225,8 @@ class AllMinima:
         self, run: Run, state: MinimaState, x: Array, f: float
     ) -> tuple[Array, float] | None:
         """A descent also stalls at a kink, on a plateau, and between two whole numbers."""
-        steps, better = probe_axes(run, x, f)
+        room = ROOM * state.basins.nearest(x)[1] if self.among_share else math.inf
+        steps, better = probe_axes(run, x, f, room)
         if better:
             state.starts = [*(state.starts or ()), better]
             return None

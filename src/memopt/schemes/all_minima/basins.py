@@ -19,15 +19,17 @@ FINE_PROBES = np.array([0.01, 0.25, 0.5, 0.75, 0.99])
 SMOOTH_FOOT = 0.2  # At a hundredth of the way, a true hill has less than this share of its height.
 
 
-def is_same_point(run: Run, x: Array, y: Array) -> bool:
+def is_within(run: Run, x: Array, y: Array, share: float) -> bool:
     size = np.minimum(
         run.encoding.start_upper - run.encoding.start_lower, 10 * np.maximum(abs(x), abs(y))
     )
-    return bool((abs(x - y) <= SAME_POINT * size).all())
+    return bool((abs(x - y) <= share * size).all())
 
 
 @dataclass
 class Basins(MinimaArchive):
+    resolution: float = SAME_POINT
+
     def holds(self, run: Run, x: Array, f: float, probes: Array = PROBES) -> bool:
         """Whether the point seems to lie in the basin of the nearest better minimum."""
         row, _ = self.nearest(x, f)
@@ -38,7 +40,7 @@ class Basins(MinimaArchive):
     def has_hill(self, run: Run, x: Array, f: float, row: int, probes: Array = PROBES) -> bool:
         """The hill-valley test (Ursem, 1999): a point on the line between is worse than both."""
         y, g = self.xs[row], float(self.fs[row])
-        if is_same_point(run, x, y):
+        if is_within(run, x, y, self.resolution):
             return False
         (x, f), (y, g) = ((x, f), (y, g)) if f >= g else ((y, g), (x, f))
         height = sample_at(run, x + np.outer(probes, y - x))[1].max() - f
@@ -46,16 +48,16 @@ class Basins(MinimaArchive):
             return False
         if height > INFEASIBLE / 2:  # On a curved boundary, however short the line between them.
             return math.dist(x, y) > SAME_POINT * min(run.diameter, 10 * math.hypot(*x))
-        if height > NEGLIGIBLE * self.value_scale(run):
+        if height > NEGLIGIBLE * self.value_scale(run) and not is_within(run, x, y, SAME_POINT):
             return True
-        # It may be rounding, or a true hill in a box whose other values are vast.
+        # It may be rounding, or a true hill in a box that is vast, or whose other values are.
         first, *middle, last = sample_at(run, x + np.outer(FINE_PROBES, y - x))[1].tolist()
         top = max(middle)
         return 0 < first - f < SMOOTH_FOOT * (top - f) and 0 < last - g < SMOOTH_FOOT * (top - g)
 
     def knows(self, run: Run, x: Array, f: float) -> bool:
         row, _ = self.nearest(x)
-        is_known = row != NOBODY and is_same_point(run, x, self.xs[row])
+        is_known = row != NOBODY and is_within(run, x, self.xs[row], self.resolution)
         self.arrivals[row] += is_known
         if is_known and f < self.fs[row]:
             self.put(row, run.solution(x, f))

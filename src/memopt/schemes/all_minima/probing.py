@@ -15,15 +15,16 @@ VISIBLE = 1e4 * ROUNDING  # A lesser share of the value may be rounding.
 LONGER = 100  # An invisible step grows by this factor, then by its square, and so on.
 
 
-def probe_axes(run: Run, x: Array, f: float) -> tuple[Array, Start | None]:
+def probe_axes(run: Run, x: Array, f: float, room: float) -> tuple[Array, Start | None]:
     """Steps that change the value, and a better point if one of them leads to it.
 
     A whole number is tried one up and one down. A coordinate far smaller than the box may have a
-    scale of its own, or may lie near 0 by chance, where steps of its size show nothing.
+    scale of its own, or may lie near 0 by chance, where steps of its size show nothing. No scale
+    is larger than `room`.
     """
     box, grain = run.encoding, np.broadcast_to(run.grain, x.shape)
     longest = POLL * (box.start_upper - box.start_lower)
-    steps = np.where(grain > 0, grain, POLL * own_scale(box, x))
+    steps = np.where(grain > 0, grain, POLL * np.minimum(own_scale(box, x), room))
     axes, factor = np.flatnonzero((grain > 0) | (steps < longest)), float(LONGER)
     while axes.size and not run.finished:
         moves = np.zeros((axes.size, x.size))

@@ -27,7 +27,7 @@ from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.hops import Hops, log_uniform
 from memopt.schemes.peaks.survey import FIRST_SIZE, POLISH, Survey, offspring_of_optima
 
-LEAST_RATE, RATE_FADING = 0.02, 0.1  # Of the descents among optima that end at one.
+LEAST_RATE, RATE_FADING = 0.15, 0.1  # Of the descents among optima that end at one.
 STEP_GROWTH = 1.2  # A roaming search's shortest step grows as this power of D. Tuned on CEC'2013.
 
 
