@@ -3,8 +3,8 @@
     python benchmarks/clusters.py thirteen | clusters | others | ordinary
 
 Both get the same function and number of calls, each of which gives the gradient too.
-The default was tuned on Lennard-Jones clusters of 13, 24, 33, 44 and 52 atoms and a Morse cluster
-of 42, with seeds from 100, and on `ordinary --variables 8 --first-seed 100`.
+The default was tuned on Lennard-Jones clusters of 13, 24, 33, 44 and 52 atoms and Morse clusters
+of 30 and 42, with seeds from 100, and on `ordinary --variables 8 --first-seed 100`.
 """
 
 import argparse

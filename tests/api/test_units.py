@@ -92,6 +92,15 @@ def test_find_optima_ends_at_every_minimum_with_no_doubt(name, seed):
     assert message == "The budget of evaluations is spent."
 
 
+@pytest.mark.parametrize("centre", [3e4, 1.7e9])
+def test_minima_that_lie_together_in_a_vast_box_are_told_apart_wherever_they_lie(centre):
+    bounds = [(centre - 1.3e5, centre + 0.7e5)] * 2
+    for seed in range(3):
+        result = find_optima(lambda x: himmelblau(x - centre), bounds, max_evals=30_000, seed=seed)
+        assert_found(result.xl - centre, CASES["four minima"])
+        assert len(result.xl) == 4
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_valley_in_unix_milliseconds_is_followed_to_the_last_digits(seed):
     now = 1.7e12  # Its last digit is 2.4e-4.

@@ -7,7 +7,7 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.climb import BEST, Climb
-from memopt.core.parameters import Count, NonNegative
+from memopt.core.parameters import Count, Fraction, NonNegative
 from memopt.core.population import Solution
 from memopt.core.run import Run
 from memopt.niching import Regions
@@ -15,7 +15,9 @@ from memopt.schemes.common import idle
 from memopt.schemes.common.climbing import new_climb, start_from, stretch
 from memopt.schemes.common.memetic import Memetic, MemeticState
 from memopt.schemes.common.optima import Optima, no_optima
-from memopt.schemes.common.seeding import random_population, randomise
+from memopt.schemes.common.seeding import random_population, randomise, sample_at
+from memopt.schemes.peaks.among import Among, point_among
+from memopt.schemes.peaks.archive import NEAR_BEST
 
 
 @dataclass
@@ -48,18 +50,24 @@ class Archive(Memetic):
     archive
         An `excluding` one bars its niches to offspring, and a `simple` one does not. With `none`,
         optima go back into the population.
+    among, among_share
+        Not in the thesis: this share of the local searches start among the best archived optima.
     """
 
     ea_evaluations: Count
     min_improvement: NonNegative
     relative: bool
     archive: Literal["excluding", "simple", "none"]
+    among: Among = field(default_factory=Among)
+    among_share: Fraction = 0.0
 
     def idle_keys(self) -> dict[str, str]:
         own = "ls_evaluations", "min_improvement", "relative"
         keys = idle.of_tolerance(self.min_improvement) | idle.of_timed_search(
             self.local_search, *own
         )
+        if not self.among_share:
+            keys["among.*"] = "its share is 0"
         may_fill_up = self.archive == "excluding" and isinstance(self.niching, Regions)
         return keys if may_fill_up else keys | idle.of_fixed_niches(self.niching)
 
@@ -78,7 +86,7 @@ class Archive(Memetic):
 
     def _refine_best(self, run: Run, state: ArchiveState) -> None:
         """Algorithm 6."""
-        population, climb, best = state.population, state.climb, state.population.best()
+        population, climb, best = state.population, state.climb, self._chosen(run, state)
         start = population.xs[best].copy()
         least_gain = self.min_improvement * (population.spread() if self.relative else 1)
         start_from(run.encoding, self.local_search, climb, state.niches, population, best)
@@ -94,6 +102,16 @@ class Archive(Memetic):
         state.optima.add(optimum)
         state.visited += [start, optimum.x]
         self._bar(state, [start, optimum.x])
+
+    def _chosen(self, run: Run, state: ArchiveState) -> int:
+        """The best member, or a point among the optima in the place of the worst."""
+        population, fs = state.population, state.optima.fs[: state.optima.count]
+        if not (self.among_share and fs.size and run.rng.random() < self.among_share):
+            return population.best()
+        ends = state.optima.xs[np.flatnonzero(fs <= fs.min() + NEAR_BEST * population.spread())]
+        (x,), (f,) = sample_at(run, point_among(run, self.among, ends)[None])
+        population.put(slot := int(population.fs.argmax()), x, f)
+        return slot
 
     def _update_divisions(self, run: Run, state: ArchiveState) -> None:
         needed = self.niching.next_divisions(state.nd) if state.niches.is_full() else 0

@@ -74,9 +74,7 @@ class MinimaState(FinishState):
         if self.size <= FIRST_SIZE:
             return "It ended before the whole box was searched for minima: there may be more."
         if unseen := round(self.basins.unseen()):
-            return (
-                f"Some minima were found only once: there may be more, probably {unseen} or more."
-            )
+            return f"Some minima were found only once: there may be more, at a guess {unseen}."
         since = run.progress - LATE * (run.progress - self.finds[0])
         if late := sum(progress > since for progress in self.finds[1:]):
             return f"New minima were still turning up ({late} near the end): there may be more."
@@ -116,7 +114,7 @@ class AllMinima:
     most_share: Annotated[float, Range(0, 0.99)]
     evaluations_per_variable: Natural
     least_share: Fraction
-    among: Among | None = None
+    among: Among = field(default_factory=Among)
     among_share: Annotated[float, Range(0, 0.99)] = 0.0
     resolution: Share = SAME_POINT
 
@@ -144,7 +142,7 @@ class AllMinima:
             if not lend_budget(run, self.scheme, state.inner, self.share(run)):
                 self._take_over(run, state)
             return
-        before, share = run.charged, self.among_share if self.among and state.size else 0
+        before, share = run.charged, self.among_share if state.size else 0
         is_among = share and state.basins.count and state.ahead <= 0
         if is_among:
             self._go_among(run, state)
@@ -157,7 +155,6 @@ class AllMinima:
             state.ahead += max(1, run.charged - before) * (bool(is_among) - share)
 
     def _go_among(self, run: Run, state: MinimaState) -> None:
-        assert self.among
         slot, rows = self._slot(run), np.arange(state.basins.count)
         climb = self._climb(run, state, slot)
         climb.goal[0] = self._wanted(run)

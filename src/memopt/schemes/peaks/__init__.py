@@ -6,7 +6,7 @@ Descents that start among the known optima find the small basins between them.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
 
 import numpy as np
@@ -104,7 +104,7 @@ class Peaks:
     shortest_step: Share
     longest_step: Share
     hops: Hops
-    among: Among | None = None
+    among: Among = field(default_factory=Among)
     among_share: NonNegative = 0.0
 
     uncounted = ("generations", "crossovers")
@@ -139,7 +139,7 @@ class Peaks:
 
     def step(self, run: Run, state: PeaksState) -> None:
         dim, before = state.population.xs.shape[1], run.evaluations
-        among_share = self.among_share * max(LEAST_RATE, state.rate) if self.among else 0
+        among_share = self.among_share * max(LEAST_RATE, state.rate)
         shares = self.survey_share * min(1, 3 / dim), self.roam_share, self.hop_share, among_share
         turn = min((t for t in range(4) if shares[t]), key=lambda t: state.spent[t] / shares[t])
         is_fruitful = (self._survey, self._roam, self._hop, self._descend)[turn](run, state)
@@ -177,7 +177,7 @@ class Peaks:
 
     def _descend(self, run: Run, state: PeaksState) -> bool:
         minima, survey, rows = state.minima, state.survey, state.minima.best_rows(run)
-        if not (self.among and rows.size):
+        if not rows.size:
             return self._roam(run, state)
         climb = survey.descender.room(run)
         climb.goal[0] = run.best

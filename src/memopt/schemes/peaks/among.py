@@ -11,6 +11,7 @@ from memopt.core.encodings import Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit, phase
 from memopt.core.parameters import Count, Positive
+from memopt.core.population import SAME_SOLUTION
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import STEP_EVALUATIONS, Run
 from memopt.schemes.common.climbing import advance, start_at
@@ -68,9 +69,9 @@ class Among(NamedTuple):
         A start's distance from the mean, as a multiple of the optima's own.
     """
 
-    rivals: Count
-    shortest: Positive
-    longest: Positive
+    rivals: Count = 3
+    shortest: Positive = 0.4
+    longest: Positive = 2.0
 
     def draw(self, box: Real, group: Group, rng: Rng) -> None:
         count, x = group.distances.size, group.start
@@ -97,6 +98,29 @@ def _log_uniform(low: float, high: float, rng: Rng) -> float:
     return low * (high / low) ** rng.random()
 
 
+def _group_of(xs: Array, arrivals: Array, rows: Array, rng: Rng) -> tuple[Group, Array]:
+    """Of these rows, or of those around a random one of them. Also returns its rows."""
+    if rows.size > MOST_OPTIMA:
+        squared = ((xs[rows] - xs[rng.choice(rows)]) ** 2).sum(axis=1)
+        rows = rows[np.argsort(squared, kind="stable")[:MOST_OPTIMA]]
+    scratch = np.zeros(rows.size), rows.copy()
+    return Group(xs[rows], arrivals[rows], xs[0].copy(), np.zeros(1), *scratch), rows
+
+
+def point_among(run: Run, among: Among, ends: Array) -> Array:
+    """For a scheme that keeps where each of its searches has ended, repeats and all."""
+    cells = np.rint(ends / (SAME_SOLUTION * run.diameter or 1))
+    _, rows, counts = np.unique(cells, axis=0, return_index=True, return_counts=True)
+    group, _ = _group_of(ends, np.bincount(rows, counts, len(ends)), rows, run.rng)
+    _draw(among, run.encoding, group, run.rng)
+    return group.start
+
+
+@phase
+def _draw(among: Among, box: Real, group: Group, rng: Rng) -> None:
+    among.draw(box, group, rng)
+
+
 def descend_among(
     run: Run, among: Among, search: LocalSearch, climb: Climb, minima: MinimaArchive, rows: Array
 ) -> tuple[int, bool]:
@@ -105,11 +129,7 @@ def descend_among(
     They start among these rows of the archive. Returns how many have arrived, and whether the
     last has ended elsewhere, in `climb`.
     """
-    if rows.size > MOST_OPTIMA:
-        squared = ((minima.xs[rows] - minima.xs[run.rng.choice(rows)]) ** 2).sum(axis=1)
-        rows = rows[np.argsort(squared, kind="stable")[:MOST_OPTIMA]]
-    start, scratch = minima.xs[0].copy(), (np.zeros(rows.size), rows.copy())
-    group = Group(minima.xs[rows], minima.arrivals[rows], start, np.zeros(1), *scratch)
+    group, rows = _group_of(minima.xs, minima.arrivals, rows, run.rng)
     grain, until = np.full(group.start.size, run.grain, float), run.evaluations + STEP_EVALUATIONS
     for strides in run.slices(2**62, _descend):
         if _descend(run.evaluator, (among, group), search, climb, grain, until, strides, run.rng):
