@@ -78,9 +78,8 @@ def estimate() -> None:
     for name, runs in ("none", missed == 0), ("any", missed > 0), ("five or more", missed >= 5):
         print(f"{name} missed: {runs.sum()} runs, of which {is_doubted[runs].sum()} say so")
     ratios = guesses[guesses > 0] / missed[guesses > 0].clip(0.5)
-    print(
-        f"{ratios.size} guesses; quartiles of guess / missed {np.quantile(ratios, [0.25, 0.5, 0.75])}"
-    )
+    quartiles = np.quantile(ratios, [0.25, 0.5, 0.75]).round(2)
+    print(f"{ratios.size} guesses; the quartiles of guess / missed are {quartiles}")
 
 
 if __name__ == "__main__":

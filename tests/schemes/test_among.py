@@ -49,14 +49,14 @@ def test_nearly_all_crowded_minima_are_found():
     assert found >= 0.9 * 60
 
 
-def test_the_message_guesses_how_many_are_missing():
+def test_the_message_guesses_how_many_are_missing_at_least():
     guessed = missing = 0
     for seed in range(4):
         function, minima = wells_around_a_hub(3, 200, seed)
         result = find_optima(function, [(-5, 5)] * 3, max_evals=8000, seed=seed)
         guessed += int(re.search(r"at a guess (\d+)", result.message)[1])
         missing += len(minima) - found_of(minima, result.xl)
-    assert missing / 4 < guessed < 4 * missing
+    assert missing / 10 < guessed < missing  # No count of finds shows the smallest basins.
 
 
 @pytest.mark.slow

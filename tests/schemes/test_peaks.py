@@ -35,7 +35,10 @@ def test_repulsion_finds_funnels_that_wide_ones_hide():
 
 @pytest.mark.slow
 def test_offspring_of_optima_find_the_narrow_basins_of_a_grid():
-    assert metrics(9)["peak_ratio"] > 0.95 > metrics(9, "scheme.offspring=0")["peak_ratio"]
+    alone = "scheme.among_share=0"  # The starts among optima find them too.
+    assert metrics(9, alone)["peak_ratio"] > 0.95
+    assert metrics(9, alone, "scheme.offspring=0")["peak_ratio"] < 0.95
+    assert metrics(9)["peak_ratio"] > 0.95
 
 
 def test_the_archive_agrees_with_brute_force():

@@ -74,4 +74,4 @@ def _ends(xs: Array, fs: Array, isolation: Array, failures: Array) -> dict[str, 
 def _peaks(
     population: Population, atlas: MinimaArchive, survey: Survey, spent: list[float], fruitless: int
 ) -> PeaksState:
-    return PeaksState(population, atlas, survey, spent, fruitless)
+    return PeaksState(population, atlas, survey, [*spent, 0.0], fruitless)

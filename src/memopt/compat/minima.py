@@ -1,4 +1,4 @@
-"""The released archives of minima, which did not count how often each was found."""
+"""The released archives of minima, from before descents started among them."""
 
 from functools import partial
 
@@ -6,8 +6,11 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.persistence.names import migration
+from memopt.core.population import Population
 from memopt.schemes.all_minima.basins import Basins
+from memopt.schemes.peaks import PeaksState
 from memopt.schemes.peaks.archive import MinimaArchive
+from memopt.schemes.peaks.survey import Survey
 
 
 def _counted(
@@ -27,3 +30,14 @@ def _counted(
 
 migration("MinimaArchive")(partial(_counted, MinimaArchive))
 migration("Basins")(partial(_counted, Basins))
+
+
+@migration("PeaksState")
+def _peaks(
+    population: Population,
+    minima: MinimaArchive,
+    survey: Survey,
+    spent: list[float],
+    fruitless: int,
+) -> PeaksState:
+    return PeaksState(population, minima, survey, [*spent, 0.0], fruitless)

@@ -186,7 +186,7 @@ def _fail(encoding: Real, memory: Curvature) -> None:
 def _ask_probes(tally: Record, encoding: Real, memory: Curvature) -> None:
     sides, x = memory.numbers["sides"], memory.x
     for i in range(x.size):
-        step = CENTRAL.length(x[i], memory.scale[i])
+        step = CENTRAL.within(encoding, x, i, memory.scale[i])
         if sides == 1:  # In a small niche, it need not be shorter than the point's size calls for.
             step = min(step, FORWARD.length(x[i], memory.scale[i]))
         step = max(step, coarse_length(tally, encoding, x, i, memory.scale[i], sides))

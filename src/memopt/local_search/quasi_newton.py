@@ -196,7 +196,8 @@ def _ask_probes(tally: Record, encoding: Real, climb: Climb) -> None:
     for k in range(0, numbers["asked"], sides):
         i = first + k // sides
         x, scale = memory.x, climb.scale(encoding, i)
-        step = max(rule.length(x[i], scale), coarse_length(tally, encoding, x, i, scale, sides))
+        step = rule.within(encoding, x, i, scale)
+        step = max(step, coarse_length(tally, encoding, x, i, scale, sides))
         place_probes(encoding, x, i, step, memory.xs[k : k + sides])
 
 

@@ -85,4 +85,6 @@ def _member(owner: Any, name: str) -> Any:
 def _defaults(kind: Any) -> dict[str, Any]:
     if issubclass(kind, tuple):
         return kind._field_defaults
-    return {n: f.default for n, f in kind.__dataclass_fields__.items() if f.default is not MISSING}
+    fields = kind.__dataclass_fields__.items()
+    made = {n: f.default_factory() for n, f in fields if f.default_factory is not MISSING}
+    return made | {n: f.default for n, f in fields if f.default is not MISSING}

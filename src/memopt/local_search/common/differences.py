@@ -24,8 +24,7 @@ AS_SIGNED = 0  # That of the step's sign.
 FORWARD = 1  # Above, unless the step would pass the upper bound.
 INWARD = 2  # That of the farther bound.
 
-# Far from 0, a step keeps within this share of the scale, if it then changes the last digits.
-LONGEST, LAST_DIGITS = 1e-5, 3e-16
+LONGEST, LAST_DIGITS = 1e-5, 3e-16  # Shares of the box, and of a variable.
 COARSE, COARSER = 1e-3, 2e-2  # Steps for values of about six digits, and of three.
 CENTRAL_FACTOR = 3
 FLAT = 0.75  # The share of the probes that must leave the value as it is.
@@ -40,8 +39,11 @@ class Step(NamedTuple):
 
     def length(self, x: Any, scale: Any) -> Any:
         """From Python, of arrays too."""
-        for_size = np.minimum(self.of_size * abs(x), LONGEST * scale)
-        return np.maximum(self.of_scale * scale, np.maximum(for_size, LAST_DIGITS * abs(x)))
+        return np.maximum(self.of_scale * scale, self.of_size * abs(x))
+
+    def within(self, box: Real, x: Array, i: int, scale: float) -> float:
+        """As `length`, but far from 0 it stays short beside the box, down to the last digits."""
+        return min(self.length(x[i], scale), max(LONGEST * box.width(i), LAST_DIGITS * abs(x[i])))
 
 
 @jit

@@ -70,15 +70,27 @@ class MinimaState(FinishState):
         solved = self.inner.minima.level(run, SOLVED)
         return [offer for offer in self.inner.offer(run) if offer.f <= solved]
 
+    def count_afresh(self, run: Run) -> None:
+        """Offers in one basin are no separate finds, but those that the scheme has counted are."""
+        basins = self.basins
+        basins.arrivals[:] = 0
+        if isinstance(self.inner, PeaksState):
+            for k, x in enumerate(basins.xs[: basins.count]):
+                row, distance = self.inner.minima.nearest(x)
+                if distance <= SAME_POINT * run.diameter:
+                    basins.arrivals[k] = self.inner.minima.arrivals[row]
+
     def doubt(self, run: Run) -> str:
+        unseen = round(self.basins.unseen()) if self.size else 0
+        more = (
+            f"there may be more, at a guess {unseen} or more." if unseen else "there may be more."
+        )
         if self.size <= FIRST_SIZE:
-            return "It ended before the whole box was searched for minima: there may be more."
-        if unseen := round(self.basins.unseen()):
-            return f"Some minima were found only once: there may be more, at a guess {unseen}."
+            return f"It ended before the whole box was searched for minima: {more}"
         since = run.progress - LATE * (run.progress - self.finds[0])
         if late := sum(progress > since for progress in self.finds[1:]):
-            return f"New minima were still turning up ({late} near the end): there may be more."
-        return ""
+            return f"New minima were still turning up ({late} near the end): {more}"
+        return f"Some minima were found only once: {more}" if unseen else ""
 
 
 @dataclass(frozen=True)
@@ -149,6 +161,8 @@ class AllMinima:
         elif state.starts:
             self._follow(run, state, state.starts.pop())
         else:
+            if not state.size:
+                state.count_afresh(run)
             state.size = max(FIRST_SIZE, 2 * state.size)
             state.starts = draw_starts(run, state.basins, state.size, not self.among_share)
         if share:
@@ -167,10 +181,6 @@ class AllMinima:
         if (end := self._descend(run, state, start)) and state.basins.admit(run, *end):
             state.finds.append(run.progress)
             run.renew_patience()
-            if isinstance(inner := state.inner, PeaksState):  # It may have found that often.
-                row, distance = inner.minima.nearest(end[0])
-                if distance <= SAME_POINT * run.diameter:
-                    state.basins.arrivals[state.basins.count - 1] = inner.minima.arrivals[row]
 
     def _wanted(self, run: Run) -> float:
         return math.inf if self.within is None else run.best + self.within

@@ -7,7 +7,7 @@ import numpy as np
 
 from memopt.core.arrays import Array
 from memopt.core.climb import ROUNDING
-from memopt.core.population import NOBODY
+from memopt.core.population import NOBODY, SAME_SOLUTION
 from memopt.core.run import Run
 from memopt.core.values import INFEASIBLE
 from memopt.schemes.common.seeding import sample_at
@@ -33,9 +33,7 @@ class Basins(MinimaArchive):
     def holds(self, run: Run, x: Array, f: float, probes: Array = PROBES) -> bool:
         """Whether the point seems to lie in the basin of the nearest better minimum."""
         row, _ = self.nearest(x, f)
-        is_held = row != NOBODY and not self.has_hill(run, x, f, row, probes)
-        self.arrivals[row] += is_held
-        return is_held
+        return row != NOBODY and not self.has_hill(run, x, f, row, probes)
 
     def has_hill(self, run: Run, x: Array, f: float, row: int, probes: Array = PROBES) -> bool:
         """The hill-valley test (Ursem, 1999): a point on the line between is worse than both."""
@@ -47,7 +45,7 @@ class Basins(MinimaArchive):
         if not height > 8 * ROUNDING * max(abs(f), abs(g)):
             return False
         if height > INFEASIBLE / 2:  # On a curved boundary, however short the line between them.
-            return math.dist(x, y) > SAME_POINT * min(run.diameter, 10 * math.hypot(*x))
+            return math.dist(x, y) > SAME_SOLUTION * min(run.diameter, 10 * math.hypot(*x))
         if height > NEGLIGIBLE * self.value_scale(run) and not is_within(run, x, y, SAME_POINT):
             return True
         # It may be rounding, or a true hill in a box that is vast, or whose other values are.

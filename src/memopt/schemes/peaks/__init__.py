@@ -186,9 +186,8 @@ class Peaks:
         if not has_ended:
             return False
         reach = POLISH * (run.encoding.upper - run.encoding.lower)
-        end = survey.polish(
-            run, minima, (climb.pair.xs[BEST].copy(), climb.value()), reach, run.best
-        )
+        aim = run.best, minima.value_scale(run)
+        end = survey.polish(run, minima, (climb.pair.xs[BEST].copy(), climb.value()), reach, aim)
         state.rate += RATE_FADING * ((end.f <= minima.level(run, NEAR_BEST)) - state.rate)
         return minima.enter(run, end.x, end.f, minima.level(run, NEAR_BEST))
 

@@ -57,7 +57,7 @@ class MinimaArchive(Optima):
         return self.level(run, -NEGLIGIBLE)
 
     def unseen(self) -> float:
-        """Chao's estimate of the minima never found, from those that were found once or twice."""
+        """Chao's lower bound on the minima never found, from those found once or twice."""
         once, twice = (np.count_nonzero(self.arrivals[: self.count] == k) for k in (0, 1))
         return once * (once - 1) / (2 * (twice + 1))
 
@@ -111,7 +111,7 @@ class MinimaArchive(Optima):
             self._forget_some(run)
             twin = self.new_row()
             self.fs[twin], self.failures[twin] = math.inf, failures
-        else:
+        elif self.fs[twin] <= solved:  # Or it is the same find, polished.
             self.arrivals[twin] += 1
         if f < self.fs[twin]:
             self._place(run, twin, x, f)

@@ -66,12 +66,18 @@ class Survey:
         x, f = self.descender.climb(run, (x, f), reach, minima.poles(run, x, 0), wanted)
         # Against a constraint a descent stalls early, and short steps would creep along it.
         reach = reach if run.evaluator.tally["infeasible"] > infeasible else width * POLISH
-        return self.polish(run, minima, (x, f), reach, wanted)
+        return self.polish(run, minima, (x, f), reach, (wanted, value_scale))
 
     def polish(
-        self, run: Run, minima: MinimaArchive, end: tuple[Array, float], reach: Array, wanted: float
+        self,
+        run: Run,
+        minima: MinimaArchive,
+        end: tuple[Array, float],
+        reach: Array,
+        aim: tuple[float, float],
     ) -> End:
-        (x, f), value_scale = end, minima.value_scale(run)
+        """Of a descent's end that is new, and about as low as the aim: a value, and its scale."""
+        (x, f), (wanted, value_scale) = end, aim
         is_known = minima.nearest(x)[1] <= SAME_POINT * run.diameter
         if is_known or f > wanted + WORTH_POLISHING * value_scale:
             return End(x, f, is_known)
