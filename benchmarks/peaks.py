@@ -6,7 +6,8 @@ from statistics import fmean
 from study import mean_rows, run_job, save
 
 VARIANTS = {
-    "whole": "runs=50",
+    "whole": "runs=30",
+    "no starts among optima": "scheme.among_share=0",
     "no repulsion": "scheme.repulsion=0",
     "no hops": "scheme.hop_share=0",
     "no jumps": "scheme.hops.jumps=0",
@@ -20,7 +21,7 @@ VARIANTS = {
 if __name__ == "__main__":
     rows = []
     for variant, overrides in VARIANTS.items():
-        job = run_job("algo=peaks", "runs=6", *overrides.split(), *sys.argv[1:], quiet=True)
+        job = run_job("algo=peaks", "runs=4", *overrides.split(), *sys.argv[1:], quiet=True)
         table = mean_rows(job.records, ["peak_ratio", "f1"], variant=variant)
         means = [f"{name} {fmean(row[name] for row in table):.4f}" for name in ("peak_ratio", "f1")]
         print(variant, *means, flush=True)

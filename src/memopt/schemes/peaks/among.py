@@ -20,6 +20,7 @@ from memopt.schemes.peaks.archive import MinimaArchive
 MOST_OPTIMA = 64  # In one group: more would make each start and each test take longer.
 SMALLEST = 1e-6  # A start's least distance from a single optimum, as a share of the box.
 FIRST_STEP = 0.15  # Of a search, as a share of the optima's spread.
+LONGEST = 500  # Evaluations for each variable, for a search that does not end by itself.
 ARRIVAL = 0.1  # A descent has arrived within this share of its start's distance, or of the spread.
 
 
@@ -166,6 +167,6 @@ def _descend(
         if group.distances[k] <= ARRIVAL**2 * way:
             group.arrivals[k] += 1
             group.spread[0] = 0.0
-        elif has_ended:
+        elif has_ended or evaluator.tally["evaluations"] > until + LONGEST * grain.size:
             return True
     return False
