@@ -11,7 +11,7 @@ from typing import Annotated
 import numpy as np
 
 from memopt.core.arrays import Array
-from memopt.core.climb import BEST, Climb
+from memopt.core.climb import Climb
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.parameters import Fraction, Natural, NonNegative, Range, Share
 from memopt.core.population import NOBODY, SAME_SOLUTION, Solution
@@ -171,11 +171,12 @@ class AllMinima:
     def _go_among(self, run: Run, state: MinimaState) -> None:
         slot, rows = self._slot(run), np.arange(state.basins.count)
         climb = self._climb(run, state, slot)
-        climb.goal[0] = self._wanted(run)
-        if descend_among(run, self.among, getattr(self, slot), climb, state.basins, rows)[1]:
-            end = Start(climb.pair.xs[BEST].copy(), climb.value(), float(climb.reach.min()))
-            if end.f <= climb.goal[0] and is_feasible(end.f):
-                self._follow(run, state, end)
+        climb.goal[0] = wanted = self._wanted(run)
+        turn = descend_among(
+            run, self.among, getattr(self, slot), climb, state.basins, rows, wanted
+        )
+        if is_feasible(turn.f) and turn.f <= wanted:
+            self._follow(run, state, Start(turn.x, turn.f, float(climb.reach.min())))
 
     def _follow(self, run: Run, state: MinimaState, start: Start) -> None:
         if (end := self._descend(run, state, start)) and state.basins.admit(run, *end):

@@ -11,7 +11,6 @@ from itertools import compress
 
 import numpy as np
 
-from memopt.core.climb import BEST
 from memopt.core.encodings import Encoding, Real, require
 from memopt.core.errors import InputError
 from memopt.core.parameters import Fraction, NonNegative, Share
@@ -25,9 +24,17 @@ from memopt.schemes.peaks.among import Among, descend_among
 from memopt.schemes.peaks.archive import NEAR_BEST, SAME_POINT, SOLVED, MinimaArchive
 from memopt.schemes.peaks.climber import Climber
 from memopt.schemes.peaks.hops import Hops, log_uniform
-from memopt.schemes.peaks.survey import FIRST_SIZE, POLISH, Survey, offspring_of_optima
+from memopt.schemes.peaks.survey import (
+    FIRST_SIZE,
+    POLISH,
+    WORTH_POLISHING,
+    Survey,
+    offspring_of_optima,
+)
 
-LEAST_RATE, RATE_FADING = 0.15, 0.1  # Of the descents among optima that end at one.
+# The descents among optima have their share times a power of the rate at which they end at one, as
+# hops pay more wherever many do not. In a plane they keep half, since there they cost least time.
+RATE_FADING, RATE_POWER, LEAST_FACTOR, IN_A_PLANE = 0.1, 6, 0.02, 0.5
 STEP_GROWTH = 1.2  # A roaming search's shortest step grows as this power of D. Tuned on CEC'2013.
 
 
@@ -139,7 +146,8 @@ class Peaks:
 
     def step(self, run: Run, state: PeaksState) -> None:
         dim, before = state.population.xs.shape[1], run.evaluations
-        among_share = self.among_share * max(LEAST_RATE, state.rate)
+        factor = max(state.rate**RATE_POWER, LEAST_FACTOR if dim > 2 else IN_A_PLANE)
+        among_share = factor * self.among_share
         shares = self.survey_share * min(1, 3 / dim), self.roam_share, self.hop_share, among_share
         turn = min((t for t in range(4) if shares[t]), key=lambda t: state.spent[t] / shares[t])
         is_fruitful = (self._survey, self._roam, self._hop, self._descend)[turn](run, state)
@@ -181,14 +189,16 @@ class Peaks:
             return self._roam(run, state)
         climb = survey.descender.room(run)
         climb.goal[0] = run.best
-        arrived, has_ended = descend_among(run, self.among, self.descent, climb, minima, rows)
-        state.rate = 1 - (1 - state.rate) * (1 - RATE_FADING) ** arrived
-        if not has_ended:
+        level = minima.level(run, WORTH_POLISHING)
+        turn = descend_among(run, self.among, self.descent, climb, minima, rows, level)
+        count, hits = turn.arrived + turn.strayed, turn.arrived + (turn.f <= level)
+        state.rate += (1 - (1 - RATE_FADING) ** count) * (hits / max(1, count) - state.rate)
+        if run.finished or not turn.f < math.inf:
             return False
         reach = POLISH * (run.encoding.upper - run.encoding.lower)
-        aim = run.best, minima.value_scale(run)
-        end = survey.polish(run, minima, (climb.pair.xs[BEST].copy(), climb.value()), reach, aim)
-        state.rate += RATE_FADING * ((end.f <= minima.level(run, NEAR_BEST)) - state.rate)
+        end = survey.polish(
+            run, minima, (turn.x, turn.f), reach, (run.best, minima.value_scale(run))
+        )
         return minima.enter(run, end.x, end.f, minima.level(run, NEAR_BEST))
 
     def _keep_off(self, run: Run) -> float:

@@ -10,8 +10,8 @@ from memopt.core.climb import BEST, Climb
 from memopt.core.encodings import Real
 from memopt.core.evaluator import Evaluator
 from memopt.core.jit.decorators import component, jit, phase
-from memopt.core.parameters import Count, Positive
-from memopt.core.population import SAME_SOLUTION
+from memopt.core.parameters import LARGEST_WHOLE, Count, Positive
+from memopt.core.population import SAME_SOLUTION, Population
 from memopt.core.protocols import LocalSearch
 from memopt.core.run import STEP_EVALUATIONS, Run
 from memopt.schemes.common.climbing import advance, start_at
@@ -122,51 +122,82 @@ def _draw(among: Among, box: Real, group: Group, rng: Rng) -> None:
     among.draw(box, group, rng)
 
 
-def descend_among(
-    run: Run, among: Among, search: LocalSearch, climb: Climb, minima: MinimaArchive, rows: Array
-) -> tuple[int, bool]:
-    """Descents, for about a step's evaluations, that are cut short on arriving at a known minimum.
+class Descents(NamedTuple):
+    """What has come of a turn of descents."""
 
-    They start among these rows of the archive. Returns how many have arrived, and whether the
-    last has ended elsewhere, in `climb`.
+    arrived: int  # At known minima.
+    strayed: int  # They have ended elsewhere,
+    x: Array  # and the lowest of them here.
+    f: float
+
+
+def descend_among(
+    run: Run,
+    among: Among,
+    search: LocalSearch,
+    climb: Climb,
+    minima: MinimaArchive,
+    rows: Array,
+    level: float,
+) -> Descents:
+    """Among these rows of the archive, for about a step's evaluations.
+
+    A descent is cut short on arriving at one of them. One that ends elsewhere, and no higher than
+    `level`, ends the turn.
     """
     group, rows = _group_of(minima.xs, minima.arrivals, rows, run.rng)
     grain, until = np.full(group.start.size, run.grain, float), run.evaluations + STEP_EVALUATIONS
-    for strides in run.slices(2**62, _descend):
-        if _descend(run.evaluator, (among, group), search, climb, grain, until, strides, run.rng):
+    turn = Turn(
+        until, float(level), grain, Population.blank(run.encoding, 1), np.zeros(1, np.int64)
+    )
+    for strides in run.slices(LARGEST_WHOLE, _descend):
+        if _descend(run.evaluator, among, group, search, climb, turn, strides, run.rng):
             break
     arrived = int((group.arrivals - minima.arrivals[rows]).sum())
     minima.arrivals[rows] = group.arrivals
-    return arrived, bool(group.spread[0]) and not run.finished
+    return Descents(arrived, int(turn.strayed[0]), turn.lowest.xs[0], float(turn.lowest.fs[0]))
+
+
+@component
+class Turn(NamedTuple):
+    until: int  # No descent starts after so many of the run's evaluations.
+    level: float
+    grain: Array
+    lowest: Population
+    strayed: Array
 
 
 @phase
 def _descend(
     evaluator: Evaluator,
-    starts: tuple[Among, Group],
+    among: Among,
+    group: Group,
     search: LocalSearch,
     climb: Climb,
-    grain: Array,
-    until: int,
+    turn: Turn,
     strides: int,
     rng: Rng,
 ) -> bool:
-    """A stride is about one move by differences. Returns whether it is done."""
-    (among, group), box, stride = starts, evaluator.encoding, grain.size + 2
+    """A stride is about one move by differences. Returns whether the turn is over."""
+    box, x, dim = evaluator.encoding, climb.pair.xs[BEST], group.start.size
     for _ in range(strides):
         if not group.spread[0]:
-            if evaluator.tally["evaluations"] >= until or not evaluator.is_open():
+            is_over = evaluator.tally["evaluations"] >= turn.until or not evaluator.is_open()
+            if is_over or (turn.strayed[0] and turn.lowest.fs[0] <= turn.level):
                 return True
             among.draw(box, group, rng)
-            for i in range(grain.size):
-                climb.reach[i] = max(FIRST_STEP * group.spread[0], grain[i])
+            for i in range(dim):
+                climb.reach[i] = max(FIRST_STEP * group.spread[0], turn.grain[i])
             start_at(box, search, climb, group.start, evaluator.evaluate(group.start))
-        has_ended = advance(evaluator, search, climb, stride, rng) < stride
-        k = group.measure(climb.pair.xs[BEST])
-        way = min(squared_distance(group.start, group.optima[k]), grain.size * group.spread[0] ** 2)
+        has_ended = advance(evaluator, search, climb, dim + 2, rng) < dim + 2
+        k = group.measure(x)
+        way = min(squared_distance(group.start, group.optima[k]), dim * group.spread[0] ** 2)
         if group.distances[k] <= ARRIVAL**2 * way:
             group.arrivals[k] += 1
             group.spread[0] = 0.0
-        elif has_ended or evaluator.tally["evaluations"] > until + LONGEST * grain.size:
-            return True
+        elif has_ended or evaluator.tally["evaluations"] > turn.until + LONGEST * dim:
+            if climb.value() < turn.lowest.fs[0]:
+                turn.lowest.put(0, x, climb.value())
+            turn.strayed[0] += 1
+            group.spread[0] = 0.0
     return False
