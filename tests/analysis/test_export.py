@@ -56,7 +56,11 @@ def test_iohinspector_reads_the_evaluation_at_which_a_run_would_have_stopped(tmp
     assert ends.raw_y.tolist() == runs.error.tolist()
     assert ends.evaluations.tolist() == runs.evaluations.tolist()
     hits = data.query("function_id == 1 and instance == 1 and raw_y <= 0.01").groupby("run_id")
-    assert hits.evaluations.min().tolist() == memopt.load(tmp_path / "t").evaluations.tolist()
+    stops = memopt.load(tmp_path / "t").evaluations.tolist()
+    assert hits.evaluations.min().tolist() == stops
+    lines = (tmp_path / "j/curves.jsonl").read_text().splitlines()[:2]
+    for curves, stop in zip((json.loads(line)["curves"] for line in lines), stops, strict=True):
+        assert curves["evaluations"][np.argmax(np.less_equal(curves["best_f"], 79.49))] == stop
 
 
 def test_runs_stay_apart_whatever_their_names_and_first_points(tmp_path):

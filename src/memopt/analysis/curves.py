@@ -45,6 +45,15 @@ def arrays(line: Record) -> Curves:
     return {name: merged[name] for name in parts[0]}
 
 
+def with_first_hits(line: Record) -> Record:
+    """A line's curves, with a point more at each evaluation that first reached a target."""
+    merged = arrays(line)
+    is_hit = np.diff(np.nan_to_num(merged["targets_reached"]), prepend=0) > 0
+    is_kept = is_hit | np.isin(merged["evaluations"], line["curves"]["evaluations"])
+    merged["evaluations"] = merged["evaluations"].astype(np.int64)
+    return {name: curve[is_kept].tolist() for name, curve in merged.items()}
+
+
 def _columns(lists: Record) -> Curves:
     length = len(lists["evaluations"])
     return {name: np.array(column, float).reshape(length) for name, column in lists.items()}

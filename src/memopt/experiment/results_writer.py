@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from memopt.analysis.curves import thinned
+from memopt.analysis.curves import thinned, with_first_hits
 from memopt.analysis.reading import read_objects, read_runs
 from memopt.analysis.records import (
     CURVES,
@@ -158,6 +158,9 @@ def _curves(problem: Problem, outcome: Outcome) -> Record:
         if answers and answers.targets:
             errors = (abs(f - optimum) for f in part["best_f"])
             part["targets_reached"] = [share_of_targets(answers, error) for error in errors]
+    if "targets_reached" in improvements and gains:
+        parts["curves"] = with_first_hits(parts)
+    for part in parts.values():
         part |= {name: list(map(_finite, curve)) for name, curve in part.items()}
     return parts
 
