@@ -47,9 +47,7 @@ class MinimaState(FinishState):
     size: int = 0  # Of the last sample.
     finds: list[float] = field(default_factory=list)  # The progress at the start, and at each find.
     climbs: dict[str, Climb] = field(default_factory=dict)  # Kept so as not to allocate them again.
-    ahead: float = (
-        0.0  # The evaluations by which the descents among minima have passed their share.
-    )
+    ahead: float = 0.0  # Evaluations by which the descents among minima have passed their share.
 
     def answer(self, run: Run, best: Solution) -> list[Solution]:
         """Best first. The run's best point may be one at which no descent has ended."""
@@ -82,9 +80,7 @@ class MinimaState(FinishState):
 
     def doubt(self, run: Run) -> str:
         unseen = round(self.basins.unseen()) if self.size else 0
-        more = (
-            f"there may be more, at a guess {unseen} or more." if unseen else "there may be more."
-        )
+        more = "there may be more" + (f", at a guess {unseen} or more." if unseen else ".")
         if self.size <= FIRST_SIZE:
             return f"It ended before the whole box was searched for minima: {more}"
         since = run.progress - LATE * (run.progress - self.finds[0])

@@ -196,9 +196,8 @@ class Peaks:
         if run.finished or not turn.f < math.inf:
             return False
         reach = POLISH * (run.encoding.upper - run.encoding.lower)
-        end = survey.polish(
-            run, minima, (turn.x, turn.f), reach, (run.best, minima.value_scale(run))
-        )
+        aim = run.best, minima.value_scale(run)
+        end = survey.polish(run, minima, (turn.x, turn.f), reach, aim)
         return minima.enter(run, end.x, end.f, minima.level(run, NEAR_BEST))
 
     def _keep_off(self, run: Run) -> float:

@@ -131,6 +131,17 @@ class Descents(NamedTuple):
     f: float
 
 
+@component
+class Turn(NamedTuple):
+    """When a turn of descents ends, and what `Descents` will report."""
+
+    until: int  # No descent starts after so many of the run's evaluations.
+    level: float
+    grain: Array
+    lowest: Population
+    strayed: Array
+
+
 def descend_among(
     run: Run,
     among: Among,
@@ -147,24 +158,14 @@ def descend_among(
     """
     group, rows = _group_of(minima.xs, minima.arrivals, rows, run.rng)
     grain, until = np.full(group.start.size, run.grain, float), run.evaluations + STEP_EVALUATIONS
-    turn = Turn(
-        until, float(level), grain, Population.blank(run.encoding, 1), np.zeros(1, np.int64)
-    )
+    lowest = Population.blank(run.encoding, 1)
+    turn = Turn(until, float(level), grain, lowest, np.zeros(1, np.int64))
     for strides in run.slices(LARGEST_WHOLE, _descend):
         if _descend(run.evaluator, among, group, search, climb, turn, strides, run.rng):
             break
     arrived = int((group.arrivals - minima.arrivals[rows]).sum())
     minima.arrivals[rows] = group.arrivals
-    return Descents(arrived, int(turn.strayed[0]), turn.lowest.xs[0], float(turn.lowest.fs[0]))
-
-
-@component
-class Turn(NamedTuple):
-    until: int  # No descent starts after so many of the run's evaluations.
-    level: float
-    grain: Array
-    lowest: Population
-    strayed: Array
+    return Descents(arrived, int(turn.strayed[0]), lowest.xs[0], float(lowest.fs[0]))
 
 
 @phase
