@@ -14,10 +14,11 @@ scheme:
       diversity: {_target_: memopt.diversity.FallingFromMean, ri: 0.15}
     most_members: 30
     strength: 0.03
-    returns: 0.2
-    shake_share: 0.2
-    contraction_share: 0.7
-    recombination_share: 0.1
+    returns: 0.3
+    shake_share: 0.3
+    contraction_share: 0.5
+    kick_share: 0.4
+    recombination_share: 0.2
     patience: 1
   descent_share: 0.5
   closing_share: 0.02

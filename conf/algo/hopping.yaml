@@ -10,10 +10,11 @@ scheme:
   _target_: memopt.schemes.Hopping
   most_members: 30
   strength: 0.03  # The first shake, as a share of the box.
-  returns: 0.2  # The share of shakes that should lead back to their parent.
-  shake_share: 0.2
-  contraction_share: 0.7
-  recombination_share: 0.1
+  returns: 0.3  # The share of shakes that should lead back to their parent.
+  shake_share: 0.3
+  contraction_share: 0.5
+  kick_share: 0.4
+  recombination_share: 0.2
   patience: 1  # Children without a gain before a restart, for each variable and member.
 paper:
   gradient_lbfgs: {step: 1, hope: 200}

@@ -30,13 +30,15 @@ from memopt.schemes.common.optima import FIRST_ROOM
 from memopt.schemes.common.seeding import sample_at
 from memopt.schemes.peaks import PeaksState
 from memopt.schemes.peaks.among import Among, descend_among
-from memopt.schemes.peaks.archive import SAME_POINT, SOLVED
+from memopt.schemes.peaks.archive import NEAR_BEST, SAME_POINT, SOLVED
 
 FIRST_SIZE = 32
 OFFERED_REACH = 0.01  # Of the box: what a scheme offers is often near a minimum.
 NEAR = 0.1  # A descent within this share of its way from a known minimum is tested for its basin.
 POLISH = 0.01  # The first step of a polish, as a share of those that have probed the point.
+ASIDE = 1e-3  # A nudge, as a share of a minimum's scale.
 ROOM = 100  # A minimum's scale is at most so many times its distance from another.
+FEW = 0.05  # A guess of fewer missing minima, beside those found, is no cause for doubt.
 LATE = 0.25  # A new minimum in this last share of the finish means that more may be left.
 
 
@@ -86,7 +88,8 @@ class MinimaState(FinishState):
         since = run.progress - LATE * (run.progress - self.finds[0])
         if late := sum(progress > since for progress in self.finds[1:]):
             return f"New minima were still turning up ({late} near the end): {more}"
-        return f"Some minima were found only once: {more}" if unseen else ""
+        is_many = unseen > FEW * self.basins.count
+        return f"Some minima were found only once: {more}" if is_many else ""
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,7 @@ class AllMinima:
         Otherwise it takes so many evaluations, but no less than this share and no more than that.
     among, among_share
         Once the offers are dealt with, descents that start among the known minima have this share
-        of the finish. Without them, samples have some points near those minima.
+        of the finish.
     resolution
         Points within this share of the box are one minimum, without a test.
     """
@@ -160,7 +163,7 @@ class AllMinima:
             if not state.size:
                 state.count_afresh(run)
             state.size = max(FIRST_SIZE, 2 * state.size)
-            state.starts = draw_starts(run, state.basins, state.size, not self.among_share)
+            state.starts = draw_starts(run, state.basins, state.size)
         if share:
             state.ahead += max(1, run.charged - before) * (bool(is_among) - share)
 
@@ -231,6 +234,8 @@ class AllMinima:
         """A descent also stalls at a kink, on a plateau, and between two whole numbers."""
         room = ROOM * state.basins.nearest(x)[1] if self.among_share else math.inf
         steps, better = probe_axes(run, x, f, room)
+        if run.region and self.among_share and not better:
+            better = self._past_saddle(run, state, x, f, room)
         if better:
             state.starts = [*(state.starts or ()), better]
             return None
@@ -241,6 +246,20 @@ class AllMinima:
                 pass
             x, f = run.settle(chain.point().copy()), chain.value()
         return None if run.finished else (x, f)
+
+    def _past_saddle(
+        self, run: Run, state: MinimaState, x: Array, f: float, room: float
+    ) -> Start | None:
+        """On a constraint, the way down may bend with it. A descent from just aside finds that."""
+        scale = np.minimum(run.encoding.start_upper - run.encoding.start_lower, room)
+        steps = ASIDE * scale.clip(max=10 * abs(x).max())
+        (y,), (g,) = sample_at(run, x + steps * run.rng.standard_normal((1, x.size)))
+        chain = self._begin(run, state, "constrained_descent", (y, g), 10 * steps, math.inf)
+        while chain.extend(run, self.constrained_descent, 3 * (x.size + 2)):
+            pass
+        has_left = (abs(chain.point() - x) > 10 * steps).any()
+        is_lower = chain.value() < f - NEAR_BEST * state.basins.value_scale(run)
+        return Start(chain.point().copy(), chain.value(), 0.0) if has_left and is_lower else None
 
     def _begin(
         self,

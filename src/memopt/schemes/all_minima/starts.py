@@ -24,13 +24,11 @@ class Start(NamedTuple):
     reach: float  # About the distance to its neighbours.
 
 
-def draw_starts(run: Run, basins: Basins, size: int, with_near: bool) -> list[Start]:
+def draw_starts(run: Run, basins: Basins, size: int) -> list[Start]:
     """The best is last."""
     box, rng, dim = run.encoding, run.rng, run.encoding.lower.size
     size = min(size, LARGEST_SIZE if dim <= 6 else LARGEST_CELLS // dim // 64 + 2)
-    parts = [_latin_hypercube(run, size)]
-    if with_near:
-        parts.append(_near_minima(run, basins, int(NEAR_SHARE * size)))
+    parts = [_latin_hypercube(run, size), _near_minima(run, basins, int(NEAR_SHARE * size))]
     if spans_decades(box).any():
         parts += [log_uniform_points(box, int(LOG_SHARE * size / 2), rng, t) for t in (False, True)]
     xs, fs = sample_at(run, np.vstack(parts))

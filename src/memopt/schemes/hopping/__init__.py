@@ -28,7 +28,7 @@ from memopt.schemes.common.memetic import NO_NICHING
 from memopt.schemes.common.seeding import random_population, randomise
 from memopt.schemes.common.survival import choose_survivors
 from memopt.schemes.hopping import moves
-from memopt.schemes.hopping.moves import CONTRACTION, RECOMBINATION, SHAKE, Moves
+from memopt.schemes.hopping.moves import CONTRACTION, KICK, RECOMBINATION, SHAKE, Moves
 
 STRETCH = 4  # Evaluations between two looks at a descent.
 SMALLEST, SIZE_FACTOR = 3, 0.2  # The population has that times √(evaluations / D) members.
@@ -68,7 +68,7 @@ class HoppingState(State):
 
 @dataclass(frozen=True)
 class Hopping:
-    """Each child is shaken, contracted or recombined, and descends to a minimum before it competes.
+    """Each child is shaken, contracted, kicked or recombined, and competes as a minimum.
 
     Parameters
     ----------
@@ -79,7 +79,7 @@ class Hopping:
     strength, returns
         A shake moves every variable, at first by this share of the box. That is adapted so that
         the second share of the shakes lead back to their parent.
-    shake_share, contraction_share, recombination_share
+    shake_share, contraction_share, kick_share, recombination_share
         Their shares of the evaluations, as long as they succeed alike.
     patience
         It starts afresh after so many children, for each variable and member, without a gain.
@@ -92,6 +92,7 @@ class Hopping:
     returns: Fraction
     shake_share: Positive
     contraction_share: NonNegative
+    kick_share: NonNegative
     recombination_share: NonNegative
     patience: Positive
 
@@ -102,7 +103,7 @@ class Hopping:
 
     def start(self, run: Run) -> HoppingState:
         return HoppingState(
-            random_population(run, self._size(run)), Moves(np.full(3, self.strength))
+            random_population(run, self._size(run)), Moves(np.full(4, self.strength))
         )
 
     def start_from_best(self, run: Run) -> HoppingState:
@@ -114,7 +115,7 @@ class Hopping:
         xs = box.start_lower + width * run.rng.permuted(shares, axis=1)
         members.xs[:] = xs.clip(box.lower, box.upper)
         members.put(0, x, run.best)
-        return HoppingState(members, Moves(np.full(3, self.strength)), founded=1)
+        return HoppingState(members, Moves(np.full(4, self.strength)), founded=1)
 
     def step(self, run: Run, state: HoppingState) -> None:
         """A descent from one first member, or a generation."""
@@ -180,12 +181,13 @@ class Hopping:
         """None unless it is a new minimum, and better than the worst member."""
         members, before = state.population, run.charged
         x, f = members.xs[parent], float(members.fs[parent])
-        move = state.moves.next(
-            [self.shake_share, self.contraction_share, self.recombination_share]
-        )
-        steps = self._steps(run, state, SHAKE if move == RECOMBINATION else move)
+        shares = self.shake_share, self.contraction_share, self.kick_share
+        move = state.moves.next([*shares, self.recombination_share])
+        steps = self._steps(run, state, CONTRACTION if move == CONTRACTION else SHAKE)
         if move == RECOMBINATION:
             start = moves.recombined(x, members, run.rng)
+        elif move == KICK:
+            start = moves.kicked(x, steps, run.rng)
         else:
             centre = moves.contracted(x, steps, run.encoding) if move == CONTRACTION else x
             start = moves.shaken(centre, steps, run.rng)
@@ -194,7 +196,7 @@ class Hopping:
         tolerance = state.tolerance(value)
         has_returned = _is_back(start, end, x) or abs(value - f) <= tolerance < math.inf
         is_new = value < worst and not has_returned and (abs(pool.fs - value) > tolerance).all()
-        if move != RECOMBINATION:
+        if move in (SHAKE, CONTRACTION):
             state.moves.adapt(move, has_returned, self.returns)
         if not has_returned:
             state.note_difference(abs(value - f))

@@ -9,17 +9,18 @@ from memopt.core.arrays import Array, Rng
 from memopt.core.encodings import Real
 from memopt.core.population import Population
 
-SHAKE, CONTRACTION, RECOMBINATION = range(3)
+SHAKE, CONTRACTION, KICK, RECOMBINATION = range(4)
 PULL = 1.2  # The length of a contraction, in shakes.
 ADAPTATION = 1.2  # Of the strength, after a shake.
+LONGEST_BLOCK, KICKS = 4, (3, 6)  # A kick's variables, and its length in shakes.
 FADING = 0.995  # Of what is known of the moves, with each child.
 
 
 @dataclass
 class Moves:
     strengths: Array  # By move: the standard deviation of its shake, as a share of the box.
-    spent: Array = field(default_factory=lambda: np.zeros(3))  # Evaluations, by move.
-    successes: Array = field(default_factory=lambda: np.zeros(3))
+    spent: Array = field(default_factory=lambda: np.zeros(4))  # Evaluations, by move.
+    successes: Array = field(default_factory=lambda: np.zeros(4))
 
     def next(self, shares: list[float]) -> int:
         """The one that is furthest behind its share, which grows with its rate of success."""
@@ -44,8 +45,16 @@ def shaken(x: Array, steps: Array, rng: Rng) -> Array:
 
 def contracted(x: Array, steps: Array, box: Real) -> Array:
     """Towards the middle of the box, since in many variables a shake nearly always leads away."""
-    away = (x - (box.start_lower + box.start_upper) / 2) / steps
+    away = (x - (box.start_lower + box.start_upper) / 2) / np.where(steps > 0, steps, 1)
     return x - steps * away * PULL / max(PULL, math.sqrt(away @ away / x.size))
+
+
+def kicked(x: Array, steps: Array, rng: Rng) -> Array:
+    """A few neighbouring variables go far, which pays where each has ripples of its own."""
+    size = int(rng.integers(min(LONGEST_BLOCK, x.size))) + 1
+    block, child = slice(first := int(rng.integers(x.size - size + 1)), first + size), x.copy()
+    child[block] += math.exp(rng.uniform(*np.log(KICKS))) * steps[block] * rng.standard_normal(size)
+    return child
 
 
 def recombined(x: Array, members: Population, rng: Rng) -> Array:
