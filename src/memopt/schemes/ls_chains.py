@@ -50,7 +50,10 @@ class LsChains(Memetic):
     relative: bool
 
     def idle_keys(self) -> dict[str, str]:
-        of_search = idle.of_timed_search(self.local_search, "min_improvement", "relative")
+        own = ["min_improvement", "relative"]
+        if not getattr(self.niching, "updates", 0):  # Or they still say when regions may divide.
+            own += ["ls_evaluations", "ls_ratio"]
+        of_search = idle.of_timed_search(self.local_search, *own)
         return (
             idle.of_tolerance(self.min_improvement) | of_search | idle.of_fixed_niches(self.niching)
         )
